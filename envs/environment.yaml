@@ -8,6 +8,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - chemiscope==1.1.0
       - deeptime==0.5.0
       - h5py==3.16.0
       - jinja2==3.1.6
