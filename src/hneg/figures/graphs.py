@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 
 from hneg.figures import molecules
-from hneg.figures.style import BLACK, GREY, PAGE, canvas, colour, letter, say
+from hneg.figures.palette import ink
+from hneg.figures.style import BLACK, GREY, PAGE, canvas, colour, is_foreign, letter, say
 
 MOST_HEADS = 400  # beyond this many arrows, they are plain lines
 MOST_NUMBERS = 40
@@ -72,7 +73,7 @@ def _graph(axes: Axes, table: pd.DataFrame, numbers: pd.Series, filled: bool) ->
     radius[numbers.index] = 5.5 / min(crowding, 1.2 if len(numbers) <= MOST_NUMBERS else 9)
     _arrows(axes, nodes, arrows, radius + 0.5)
     for marker, rows in (("o", nodes.drop(numbers.index)), ("s", nodes.loc[numbers.index])):
-        fill = [colour(state) for state in rows["best_state"]]
+        fill = [colour(state, is_foreign(table)) for state in rows["best_state"]]
         style: dict[str, Any] = {"c": fill, "edgecolors": BLACK, "linewidths": 0.4}
         if marker == "s" and not filled:
             style = {"c": "white", "edgecolors": fill, "linewidths": 1.3}
@@ -136,10 +137,15 @@ def graph(table: pd.DataFrame) -> Figure:
 
 
 def network(table: pd.DataFrame) -> Figure:
+    states = (table["item"] == "state").sum()
+    side = float(np.clip(2.6 + 0.16 * states, 3.6, 9))
+    figure = canvas(side, side if states > 2 else 1.8)
+    draw_network(figure.subplots(), table)
+    return figure
+
+
+def draw_network(axes: Axes, table: pd.DataFrame) -> None:
     nodes, links = _parts(table, "state")
-    side = float(np.clip(2.6 + 0.16 * len(nodes), 3.6, 9))
-    figure = canvas(side, side if len(nodes) > 2 else 1.8)
-    axes = figure.subplots()
     if len(links):
         strength = np.log10(links["flux"] / links["flux"].max()).clip(-3) / 3 + 1
         ends = np.stack([nodes.loc[links[end], ["x", "y"]] for end in ("id", "target")], axis=1)
@@ -152,7 +158,7 @@ def network(table: pd.DataFrame) -> Figure:
     )
     for state, node in nodes.head(MOST_NUMBERS).iterrows():
         centred: dict[str, Any] = {"ha": "center", "va": "center_baseline"}
-        axes.text(node["x"], node["y"], str(state), **centred)
+        axes.text(node["x"], node["y"], str(state), color=ink(state), **centred)
         radius = np.sqrt(130 + 1800 * node["population"]) / 2
         away = node["x"] * (radius + 19), node["y"] * (radius + 9)
         label = f"{100 * node['population']:.3g}%"
@@ -160,4 +166,3 @@ def network(table: pd.DataFrame) -> Figure:
     height = 1.5 if len(nodes) > 2 else 0.5
     axes.set(xlim=(-1.6, 1.6), ylim=(-height, height), aspect="equal")
     axes.axis("off")
-    return figure

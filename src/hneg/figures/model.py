@@ -16,6 +16,7 @@ from hneg.figures.style import (
     RED,
     canvas,
     colour,
+    in_fitting_unit,
     letter,
     say,
     whole_ticks,
@@ -36,6 +37,7 @@ ALL_DATA: dict[str, tuple[dict[str, Any], str]] = {
 
 
 def timescales(table: pd.DataFrame) -> Figure:
+    table = in_fitting_unit(table, "timescale", "lag", "model_lag")
     figure = canvas(PAGE, 3.2)
     panels = figure.subplots(1, 2, sharex=True, sharey=True)
     unit, lag = table["unit"].iloc[0], table["model_lag"].iloc[0]
@@ -43,7 +45,8 @@ def timescales(table: pd.DataFrame) -> Figure:
     for axes, level in zip(panels, ("microstates", "macrostates"), strict=True):
         rows = table[table["level"] == level].dropna(subset="timescale")
         for process, line in rows.groupby("process"):
-            axes.plot(line["lag"], line["timescale"], "o-", color=colour(process - 1), ms=3)
+            shade = str(min(0.14 * (process - 1), 0.7))  # colours are kept for the states
+            axes.plot(line["lag"], line["timescale"], "o-", color=shade, ms=3)
         axes.fill_between(
             span, span[0] / 2, span, color=GREY, alpha=0.4, lw=0, label="faster than the lag"
         )
@@ -58,6 +61,7 @@ def timescales(table: pd.DataFrame) -> Figure:
 
 
 def chapman_kolmogorov(table: pd.DataFrame) -> Figure:
+    table = in_fitting_unit(table, "lag")
     states = list(table[table["start"] == table["end"]].groupby("start"))[:MOST_TESTED]
     rows = -(-len(states) // 5)
     columns = -(-len(states) // rows)
@@ -86,6 +90,8 @@ def uncertainty(table: pd.DataFrame) -> Figure:
     panels = figure.subplots(1, 3)
     for axes, quantity in zip(panels, ("population", "timescale", "stability"), strict=True):
         rows = table[table["quantity"] == quantity].dropna(subset="value")
+        if quantity == "timescale" and len(rows):
+            rows = in_fitting_unit(rows, "value", "low", "high")
         fill = [BLACK if quantity == "timescale" else colour(state) for state in rows["index"]]
         axes.set_xlabel("Process" if quantity == "timescale" else "Macrostate")
         whole_ticks(axes.xaxis)

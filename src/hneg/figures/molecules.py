@@ -7,9 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
-from hneg.arraytypes import Floats
 from hneg.compat.aliases import forward
-from hneg.figures.style import BLACK, BLUE, GREEN, RED, STATES, on_white
+from hneg.figures.style import BLACK, BLUE, GREEN, RED, apart, colour, is_foreign, on_white
 
 ELEMENTS = {"C": "0.55", "N": BLUE, "O": RED, "S": "gold"}
 MOST_STRUCTURES = 40
@@ -64,24 +63,10 @@ def _plane(axes: Axes, table: pd.DataFrame, column: str, width: int, **style: An
     )
 
 
-def _spread(points: Floats) -> Floats:
-    """Places for labels near their points, inside the plane and clear of one another."""
-    offsets = [np.zeros(2)] + [
-        ring * APART * np.array([np.cos(angle), np.sin(angle)])
-        for ring in (1.3, 2.4, 3.5)
-        for angle in np.arange(8) * np.pi / 4
-    ]
-    placed: list[Floats] = []
-    for point in points:
-        options = [np.clip(point + offset, -166, 166) for offset in offsets]
-        clear = (o for o in options if all(np.abs(o - p).max() >= APART for p in placed))
-        placed.append(next(clear, options[0]))
-    return np.array(placed)
-
-
 def _number(axes: Axes, table: pd.DataFrame, column: str, shape: str) -> None:
     points = table[["phi", "psi"]].to_numpy()[:MOST_STRUCTURES]
-    for point, place, number in zip(points, _spread(points), table[column], strict=False):
+    places = 360 * apart((points + 180) / 360, APART / 360) - 180
+    for point, place, number in zip(points, places, table[column], strict=False):
         box = {"boxstyle": f"{shape},pad=0.18", "fc": "white", "ec": BLACK, "lw": 0.6}
         axes.plot(*np.transpose([point, place]), color=BLACK, lw=0.6, marker=".", ms=3)
         axes.text(
@@ -105,16 +90,9 @@ def free_energy(axes: Axes, table: pd.DataFrame, attractors: pd.DataFrame) -> No
 
 def regions(axes: Axes, table: pd.DataFrame) -> None:
     bins = table[table["item"] == "region"]
-    cycled = bins.assign(macrostate=bins["macrostate"] % len(STATES))
-    _plane(
-        axes,
-        cycled,
-        "macrostate",
-        5,
-        cmap=on_white(ListedColormap(STATES)),
-        vmin=-0.5,
-        vmax=len(STATES) - 0.5,
-    )
+    states = int(bins["macrostate"].max()) + 1
+    colours = ListedColormap([colour(state, is_foreign(table)) for state in range(states)])
+    _plane(axes, bins, "macrostate", 5, cmap=on_white(colours), vmin=-0.5, vmax=states - 0.5)
     _number(axes, table[table["item"] == "peak"], "macrostate", "circle")
 
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from hneg.arraytypes import Floats
 from hneg.figures.molecules import ball_and_stick
+from hneg.figures.palette import ink
 from hneg.figures.style import PAGE, canvas, colour
 
 RIBBON, STICK = 0.085, 0.024  # half widths in nm
@@ -99,8 +100,10 @@ def structures(table: pd.DataFrame) -> Figure:
             ball_and_stick(axes, part, lambda atom: shade.to_rgba(atom["residue"]), float(size))
         x, y = (low.loc[state] + high.loc[state]) / 2
         axes.set(xlim=(x - reach[0], x + reach[0]), ylim=(y - reach[1], y + reach[1]))
-        box = {"boxstyle": "round,pad=0.25", "fc": (*colour(state)[:3], 0.3), "lw": 0}
-        axes.set_title(_title(state, part.iloc[0]), loc="center", bbox=box, size=7)
+        box = {"boxstyle": "round,pad=0.25", "fc": colour(state), "lw": 0}
+        axes.set_title(
+            _title(state, part.iloc[0]), loc="center", bbox=box, size=7, color=ink(state)
+        )
     bar = figure.colorbar(shade, ax=panels, location="bottom", shrink=0.35, aspect=30, pad=0.02)
     bar.set_ticks([first, last], labels=["first residue", "last residue"])
     if len(states) < everyone:

@@ -5,19 +5,22 @@ from collections.abc import Iterable
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator
 
+from hneg.arraytypes import Floats
+from hneg.figures import palette
 from hneg.io.atomic import PathLike, replacing
+from hneg.report.numbers import fitting_unit
 
 COLUMN, PAGE = 3.6, 7.2  # inches
 RED, BLACK, GREEN, BLUE, GREY = "#d1342c", "#222222", "#1a8a5a", "#1f66b3", "#b4b4b4"
-_TAB20 = mpl.colormaps["tab20"](range(20))
-# Grey is kept for barrier nodes.
-STATES = [_TAB20[i] for i in (0, 2, 4, 6, 8, 10, 12, 16, 18, 1, 3, 5, 7, 9, 11, 13, 17, 19)]
+STATES = [(*palette.rgb(state), 1.0) for state in range(len(palette.FIRST))]
 
 SETTINGS: dict[Any, Any] = {
     "font.size": 8,
@@ -39,8 +42,41 @@ def canvas(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), dpi=250, layout=layout)
 
 
-def colour(macrostate: float) -> Any:
-    return GREY if macrostate < 0 else STATES[int(macrostate) % len(STATES)]
+def colour(macrostate: float, foreign: bool = False) -> Any:
+    return GREY if macrostate < 0 else (*palette.rgb(int(macrostate), foreign), 1.0)
+
+
+def is_foreign(table: pd.DataFrame) -> bool:
+    """Whether a table's states are those of another method than the report's. `draw` marks it."""
+    return "foreign" in table
+
+
+def badge(axes: Axes, x: float, y: float, state: int, size: float = 7.0) -> None:
+    """A state's number on its colour."""
+    box = {"boxstyle": "circle,pad=0.25", "fc": colour(state), "ec": "white", "lw": 0.8}
+    text: dict[str, Any] = {"color": palette.ink(state), "ha": "center", "va": "center_baseline"}
+    axes.text(x, y, str(state), size=size, bbox=box, zorder=5, **text)
+
+
+def apart(points: Floats, gap: float) -> Floats:
+    """Places for labels near their points, inside the unit square and `gap` from one another."""
+    offsets = [np.zeros(2)] + [
+        ring * gap * np.array([np.cos(angle), np.sin(angle)])
+        for ring in (1.3, 2.4, 3.5)
+        for angle in np.arange(8) * np.pi / 4
+    ]
+    placed: list[Floats] = []
+    for point in points:
+        options = [np.clip(point + offset, 0.64 * gap, 1 - 0.64 * gap) for offset in offsets]
+        clear = (o for o in options if all(np.abs(o - p).max() >= gap for p in placed))
+        placed.append(next(clear, options[0]))
+    return np.array(placed).reshape(-1, 2)
+
+
+def in_fitting_unit(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """These columns of times, and the column `unit`, in the unit that suits the first of them."""
+    unit, size = fitting_unit(table[columns[0]].median(), table["unit"].iloc[0])
+    return table.assign(unit=unit, **{name: table[name] / size for name in columns})
 
 
 def on_white(cmap: str | Colormap) -> Colormap:

@@ -1,6 +1,7 @@
 """Numbers and times as people read them."""
 
 import math
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 UNITS = (("s", 1e12), ("ms", 1e9), ("µs", 1e6), ("ns", 1e3), ("ps", 1.0), ("fs", 1e-3))
@@ -25,8 +26,36 @@ def fitting_unit(value: float, unit: str) -> tuple[str, float]:
 
 def duration(value: float, unit: str, low: float = math.nan, high: float = math.nan) -> str:
     """Such as "13.3 ns", or with an interval "13.3 ns (9.81 to 17.2)"."""
-    if math.isnan(value):
-        return "–"
+    if not math.isfinite(value):
+        return number(value)
     name, size = fitting_unit(value, unit)
+    name = "frame" if (value, name) == (1, "frames") else name
     interval = "" if math.isnan(low) else f" ({number(low / size)} to {number(high / size)})"
     return f"{number(value / size)} {name}{interval}"
+
+
+def percent(share: float) -> str:
+    """Such as "83%", "2.2%" or "0.38%". Only all of something is 100%."""
+    if math.isnan(share):
+        return "–"
+    if 0.995 <= share < 1 - 1e-9:
+        return f"{min(100 * share, 99.9):.1f}%"
+    return "<0.001%" if 0 < share < 1e-5 else f"{number(100 * share, 2)}%"
+
+
+def listed(items: Iterable[Any], word: str = "and") -> str:
+    """Such as "1, 2 and 5"."""
+    *first, last = map(str, items)
+    return f"{', '.join(first)} {word} {last}" if first else last
+
+
+def named_states(states: Sequence[int | str], most: int = 6) -> str:
+    """Such as "state 3", "states 1 and 2" or, of many, "9 states"."""
+    if len(states) > most:
+        return f"{len(states)} states"
+    return f"state{'s' * (len(states) > 1)} {listed(states)}"
+
+
+def timed(row: Mapping[str, Any]) -> str:
+    """A row of one of the tables of rates, with its interval."""
+    return duration(row["value"], row["unit"], row["low"], row["high"])

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from hneg.report.numbers import duration, number
+from hneg.report.numbers import duration, number, timed
 
 MOST_TIMESCALES, MOST_STATES, MOST_PASSAGES = 5, 20, 6
 
@@ -15,7 +15,7 @@ def _times(table: pd.DataFrame, name: str) -> dict[str, list[str]]:
     rows = table.to_dict("records")
     heading = f"{name} (95%)" if table["low"].notna().any() else name
     return {
-        heading: [duration(row["value"], row["unit"], row["low"], row["high"]) for row in rows],
+        heading: [timed(row) for row in rows],
         "plain Markov": [duration(row["markov"], row["unit"]) for row in rows],
     }
 
