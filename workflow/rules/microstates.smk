@@ -70,6 +70,7 @@ rule microstates:
         files="<results>/{system}/trajectories.csv",
         pieces="<results>/{system}/frames.csv",
         torsions="<results>/{system}/work/torsions.npz",
+        origins="<results>/{system}/work/origins.npz",
     log:
         "<results>/logs/{system}/microstates.log",
     wildcard_constraints:
@@ -96,6 +97,7 @@ rule read_assignments:
         limits=of_system(lambda system: system["limits"] or []),
     output:
         microstates="<results>/{system}/microstates.npz",
+        origins="<results>/{system}/work/origins.npz",
         notes="<results>/{system}/work/assignments.json",
     log:
         "<results>/logs/{system}/read_assignments.log",

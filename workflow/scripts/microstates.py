@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hneg.io import store
+from hneg.io.origins import Origins
 from hneg.io.tables import files_table, pieces_table, write_table
 from hneg.io.timeline import Timeline
 from hneg.microstates.streaming import arranged, trajectories
@@ -27,3 +28,4 @@ with job(snakemake):
         output.files, files_table([files[i] for i in assigned.source], assigned.lengths), stand_in
     )
     write_table(output.pieces, pieces_table(timeline, files), stand_in)
+    Origins(timeline, files).save(output.origins)

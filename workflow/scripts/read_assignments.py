@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from hneg.io import store
-from hneg.io.assignments import read_assignments
+from hneg.io.assignments import read_with_origins
 from hneg.workflow.job import job
 
 if TYPE_CHECKING:
@@ -11,10 +11,11 @@ if TYPE_CHECKING:
 
 with job(snakemake) as facts:
     inputs = snakemake.input
-    microstates = read_assignments(
+    microstates, origins = read_with_origins(
         inputs.assignments,
         limits=inputs.limits or None,
         notes=facts.setdefault("reading", {}),
         **snakemake.params.settings,
     )
     store.save_trajectories(snakemake.output.microstates, microstates.relabelled(microstates.names))
+    origins.save(snakemake.output.origins)

@@ -20,8 +20,9 @@ from hneg.io.columns import LABEL, WIDE, Run, check_rows_are_runs, labels_of, ru
 from hneg.io.dataframes import runs_in_table
 from hneg.io.delimited import read_delimited
 from hneg.io.files import reading
+from hneg.io.origins import Origins
 from hneg.io.text import read_table
-from hneg.io.timeline import Stretch, is_next_name, stretches, timeline
+from hneg.io.timeline import Stretch, Timeline, is_next_name, stretches, timeline
 from hneg.markov.trajectories import Microstates, whole_numbers
 
 
@@ -40,6 +41,20 @@ def read_assignments(
 
     `notes`, if given, is filled with a few words on how each file was read.
     """
+    return read_with_origins(paths, column, key, limits, skip, stride, times, notes)[0]
+
+
+def read_with_origins(
+    paths: Sequence[PathLike],
+    column: int | str | None = None,
+    key: str | None = None,
+    limits: PathLike | None = None,
+    skip: int = 0,
+    stride: int = 1,
+    times: bool = True,
+    notes: dict[str, str] | None = None,
+) -> tuple[Microstates, Origins]:
+    """`read_assignments`, and where each frame came from."""
     runs, names, said = [], [], {}
     for path in paths:
         with reading(path, "microstate assignments"):
@@ -61,7 +76,9 @@ def read_assignments(
                 raise InputError(f"Limits cut one long trajectory, but {len(runs)} were given.")
             runs = [Run(part) for part in _cut(runs[0].labels, lengths)]
             names *= len(runs)
-    dtrajs, origins = in_time_order(runs, names, skip, stride)
+    dtrajs, plan = in_time_order(runs, names, skip, stride)
+    starts = np.unique(plan.pieces[:, 0], return_index=True)[1]
+    origins = [names[run] for run in plan.pieces[starts, 1]]
     for name, how in said.items() if notes is not None else ():
         own = [len(dtraj) for dtraj, origin in zip(dtrajs, origins, strict=True) if origin == name]
         count = (
@@ -73,17 +90,20 @@ def read_assignments(
     if notes is not None:
         notes |= said
     with reading(paths[0], "microstate assignments"):
-        return Microstates.from_labels(dtrajs)
+        return Microstates.from_labels(dtrajs), Origins(plan, names)
 
 
 def in_time_order(
     runs: Sequence[Run], names: Sequence[str], skip: int = 0, stride: int = 1
-) -> tuple[list[Ints], list[str]]:
-    """Evenly spaced trajectories, and the name of the file in which each starts."""
+) -> tuple[list[Ints], Timeline]:
+    """Evenly spaced trajectories, and their timeline, in which each run counts as a file."""
     if all(run.times is None or len(run.labels) == 0 for run in runs):
         if skip and skip >= max((len(run.labels) for run in runs), default=0):
             raise InputError(f"skip is {skip} frames, which leaves none of the data. Skip fewer.")
-        return [run.labels[skip::stride] for run in runs], list(names)
+        dtrajs = [run.labels[skip::stride] for run in runs]
+        pieces = np.array([(i, i, skip, len(x), stride) for i, x in enumerate(dtrajs)], int)
+        sizes = np.array([len(run.labels) for run in runs], int)
+        return dtrajs, Timeline(pieces.reshape(-1, 5), sizes, np.full(len(runs), np.nan), 0.0)
     parts, labels = [], []
     for number, (values, times) in enumerate(runs):
         if times is None or len(times) == 0 or times.min() == times.max():
@@ -109,9 +129,7 @@ def in_time_order(
     frames = [
         labels[file][first::step][:count] for _, file, first, count, step in plan.pieces.tolist()
     ]
-    starts = np.unique(plan.pieces[:, 0], return_index=True)[1]
-    dtrajs = np.split(np.concatenate(frames), np.cumsum(plan.lengths)[:-1])
-    return dtrajs, [names[file] for file in plan.pieces[starts, 1]]
+    return np.split(np.concatenate(frames), np.cumsum(plan.lengths)[:-1]), plan
 
 
 def _in_rows(rows: Sequence[NDArray[Any]] | NDArray[Any]) -> list[Run]:

@@ -56,6 +56,13 @@ class Timeline(NamedTuple):
         parts = [first + step * np.arange(count) for _, _, first, count, step in rows.tolist()]
         return np.sort(np.concatenate([np.empty(0, int), *parts]))
 
+    def located(self, places: Ints) -> tuple[Ints, Ints]:
+        """The file and the frame at these places in the row of all trajectories."""
+        ends = np.cumsum(self.pieces[:, 3])
+        piece = np.searchsorted(ends, places, side="right")
+        _, file, first, count, step = self.pieces[piece].T
+        return file, first + step * (places - ends[piece] + count)
+
     def order(self) -> Ints:
         """The permutation that takes the used frames from the order of the files to time order."""
         by_file = np.lexsort((self.pieces[:, 2], self.pieces[:, 1]))

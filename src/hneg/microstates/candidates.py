@@ -7,7 +7,7 @@ from hneg.errors import InputError
 from hneg.io.selection import select_atoms
 from hneg.microstates import features
 from hneg.microstates.features import Features
-from hneg.microstates.sampling import Chunks, located, read_rows
+from hneg.microstates.sampling import Chunks, read_rows
 from hneg.microstates.streaming import Source
 
 PAIRS_PER_FEATURE = 20  # with fewer, TICA mistakes noise for slow motion
@@ -44,7 +44,7 @@ def _build(source: Source, kind: str, partner: str | None, pairs: int) -> Featur
 
     def examples(wanted: Ints) -> Floats:
         places = np.unique(np.linspace(0, source.timeline.lengths.sum() - 1, EXAMPLES).astype(int))
-        return coordinates_at(source, wanted, *located(source.timeline, places))
+        return coordinates_at(source, wanted, *source.timeline.located(places))
 
     if kind == "distances":
         atoms = features.backbone(topology, atoms) if source.atoms == "heavy" else atoms

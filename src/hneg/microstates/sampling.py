@@ -29,14 +29,6 @@ class Sample(NamedTuple):
         return len(self.file) == self.total
 
 
-def located(plan: Timeline, places: Ints) -> tuple[Ints, Ints]:
-    """The file and the frame at these places in the row of all trajectories."""
-    ends = np.cumsum(plan.pieces[:, 3])
-    piece = np.searchsorted(ends, places, side="right")
-    _, file, first, count, step = plan.pieces[piece].T
-    return file, first + step * (places - ends[piece] + count)
-
-
 def sample_of(plan: Timeline, lag: int, room: int) -> Sample:
     """All frames if they fit in `room`, and otherwise evenly spaced pairs."""
     ends = np.cumsum(plan.lengths)
@@ -54,7 +46,7 @@ def sample_of(plan: Timeline, lag: int, room: int) -> Sample:
     inside = starts + lag < ends[trajectory]
     places = np.union1d(starts, starts[inside] + lag)
     pairs = np.searchsorted(places, starts[inside, None] + [0, lag])
-    return Sample(*located(plan, places), pairs, trajectory[inside], total)
+    return Sample(*plan.located(places), pairs, trajectory[inside], total)
 
 
 def read_rows(file: Ints, frame: Ints, chunks: Chunks) -> Iterator[tuple[Ints, Floats]]:
