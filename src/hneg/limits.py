@@ -6,3 +6,4 @@ MAX_FRAMES = 2_000_000_000
 MAX_CONFIGURATIONS = 10_000
 MAX_TEXT_BYTES = 2 * 1024**3
 MAX_CONFIG_BYTES = 4 * 1024**2
+MAX_DESCRIBED = 100  # macrostates that get descriptors and an ensemble

@@ -20,6 +20,10 @@ from hneg.io.timeline import Stretch, Timeline, stretches, timeline
 
 CHUNK = 2_000_000  # numbers at a time
 BIAS = re.compile(r".*\.(r?bias|rct|work|force2|acc|zed|neff|nker)")
+BIASED = (
+    "The features come with a bias that is not zero. hneg does not reweight, so the populations "
+    "and rates are those of the biased simulation, and not physical."
+)
 ANGLES = {"radians": 2 * math.pi, "degrees": 360.0, "none": 0.0}
 
 
@@ -40,7 +44,7 @@ def _bound(word: str) -> float:
     return float(word.replace("pi", "1").replace("*1", "")) * (math.pi if "pi" in word else 1)
 
 
-def _text(path: PathLike) -> Content:
+def text_content(path: PathLike) -> Content:
     table, text = read_table(path), read_text(path).translate(SPACES)
     values = table.array()
     fields = {tuple(line.split()) for line in re.findall(r"(?m)^#! *FIELDS(.*)", text)}
@@ -57,7 +61,7 @@ def _text(path: PathLike) -> Content:
     return Content([values], names if len(names) == values.shape[1] else [], periods, in_ps)
 
 
-def _runs(array: Any) -> list[Any]:
+def runs_in(array: Any) -> list[Any]:
     if array.dtype.kind not in "biuf" or not 1 <= array.ndim <= 3 or array.size == 0:
         raise InputError(
             f"Features must be numbers of shape (frames, features), but an array has shape "
@@ -75,11 +79,11 @@ def read_features(path: PathLike, key: str | None = None) -> Content:
     """One file. An .npy file is mapped, and not read into memory."""
     with reading(path, "features"), refusing_pickles():
         if (kind := format_of(path)) == "text":
-            content = _text(path)
+            content = text_content(path)
         else:
             arrays = {"array": np.load(path, mmap_mode="r")} if kind == "npy" else read_arrays(path)
             arrays = named(arrays, key) if key and kind != "npy" else arrays
-            content = Content([run for array in arrays.values() for run in _runs(array)], [], {})
+            content = Content([run for array in arrays.values() for run in runs_in(array)], [], {})
             if len({run.shape[1] for run in content.runs}) != 1:
                 raise InputError(
                     f"Its arrays differ in their columns. Set `key` to one of {list(arrays)[:10]}."
@@ -115,6 +119,8 @@ def _period(low: float, high: float, jump: float) -> float:
 class FeatureFiles:
     """Files with the same columns. A file's frames are counted through all of its arrays."""
 
+    gaps = False  # whether a value may be NaN
+
     def __init__(
         self,
         files: Sequence[PathLike],
@@ -122,8 +128,11 @@ class FeatureFiles:
         columns: Sequence[str] | None = None,
         angles: str | None = None,
     ) -> None:
-        self.files, self._wanted, self._angles = files, columns, angles
-        self._content = lru_cache(maxsize=2)(lambda file: read_features(files[file], key))
+        self.files, self._key, self._wanted, self._angles = files, key, columns, angles
+        self._content = lru_cache(maxsize=2)(self._read)
+
+    def _read(self, file: int) -> Content:
+        return read_features(self.files[file], self._key)
 
     def _like_the_first(self, file: int) -> Content:
         content = self._content(file)
@@ -161,21 +170,18 @@ class FeatureFiles:
         biases = [i for i, name in enumerate(self._names) if name.endswith(".bias")]
         low, high, jump, biased = [], [], [], False
         for file in range(len(self.files)):
-            for chunk in self.chunks(file, None, indices):
+            for chunk in self.chunks(file, None, () if self.gaps else indices):
                 values = chunk[:, indices]
-                low.append(values.min(axis=0))
-                high.append(values.max(axis=0))
-                jump.append(np.abs(np.diff(values, axis=0)).max(axis=0, initial=0))
+                low.append(np.fmin.reduce(values))
+                high.append(np.fmax.reduce(values))
+                jump.append(np.fmax.reduce(np.abs(np.diff(values, axis=0)), initial=0))
                 biased |= bool(chunk[:, biases].any())
         if biased:
-            warnings.warn(
-                "The features come with a bias that is not zero. hneg does not reweight, so the "
-                "populations and rates are those of the biased simulation, and not physical.",
-                LumpingWarning,
-                stacklevel=2,
-            )
+            warnings.warn(BIASED, LumpingWarning, stacklevel=2)
         names = [self._names[index] for index in indices]
-        extremes = zip(names, np.min(low, 0), np.max(high, 0), np.max(jump, 0), strict=True)
+        extremes = zip(
+            names, np.fmin.reduce(low), np.fmax.reduce(high), np.max(jump, 0), strict=True
+        )
         periods = [
             ANGLES.get(self._angles or "", declared.get(name) or _period(*rest))
             for name, *rest in extremes
@@ -202,8 +208,11 @@ class FeatureFiles:
                     yield chunk
             first += len(run)
 
+    def lengths(self, file: int) -> list[int]:
+        return [len(run) for run in self._like_the_first(file).runs]
+
     def size(self, file: int) -> int:
-        return sum(map(len, self._like_the_first(file).runs))
+        return sum(self.lengths(file))
 
     def timeline(self, skip: int = 0, stride: int = 1, timed: bool = True) -> Timeline:
         """How the rows make up trajectories. A column of times cuts and joins them."""

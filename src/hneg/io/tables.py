@@ -11,6 +11,8 @@ from hneg.errors import InputError
 from hneg.io.atomic import PathLike, replacing
 from hneg.io.timeline import Timeline
 
+TEXT_COLUMNS = ("system", "data", "columns", "angles", "name", "holds", "against", "residues")
+
 
 def _plain(cell: Any) -> Any:
     """A spreadsheet would run a cell that starts like a formula."""
@@ -30,7 +32,7 @@ def read_csv(path: PathLike) -> pd.DataFrame:
         path,
         keep_default_na=False,
         na_values=[""],
-        dtype={"system": str, "data": str, "columns": str, "angles": str},
+        dtype=dict.fromkeys(TEXT_COLUMNS, str),
         low_memory=False,
     )
 

@@ -1,0 +1,66 @@
+"""descriptors.csv and distributions.csv: what tells each macrostate from the others."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hneg.analysis.states.contrast import Contrast, Finding
+from hneg.analysis.states.quantities import Means
+from hneg.analysis.states.survey import Survey
+from hneg.arraytypes import Floats
+from hneg.limits import MAX_DESCRIBED
+from hneg.tables.phrases import phrase, values
+
+COLUMNS = (
+    *("macrostate", "kind", "name", "value", "elsewhere", "unit", "spread", "separation"),
+    *("against", "frames", "clause", "phrase", "residues"),
+)
+
+
+def _of_finding(finding: Finding) -> dict[str, Any]:
+    quantity = finding.trait.quantity
+    unit = {"torsion": "degrees"}.get(quantity.kind, "share" if finding.trait.is_binary else "")
+    return {
+        "kind": quantity.kind,
+        "name": quantity.name,
+        **dict(zip(("value", "elsewhere"), np.round(values(finding), 6), strict=True)),
+        "unit": unit,
+        "separation": round(finding.separation, 4),
+        "against": " ".join(map(str, finding.against)),
+        "phrase": phrase(finding),
+        "residues": " ".join(quantity.residues),
+    }
+
+
+def _of_means(means: Means, state: int, populations: Floats) -> dict[str, Any]:
+    own = np.arange(len(populations)) == state
+    value, spread = means.of(own.astype(float))
+    return {
+        **{key: getattr(means.quantity, key) for key in ("kind", "name", "unit")},
+        "value": value,
+        "elsewhere": means.of(populations * ~own)[0],
+        "spread": spread,
+        "frames": means.frames[state],
+        "clause": 0,
+    }
+
+
+def descriptor_tables(survey: Survey, populations: Floats) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The descriptors, and the distribution of each. `clause` is a row's place in the sentence."""
+    rows, bins = [], []
+    for state in range(min(len(populations), MAX_DESCRIBED)):
+        contrast = Contrast(state, survey.traits, populations, survey.sizes)
+        said = contrast.sentence()
+        known = [each.trait.quantity for each in said]
+        more = [each for each in contrast.findings() if each.trait.quantity not in known]
+        for place, finding in enumerate(said + more, 1):
+            row = {"macrostate": state, **_of_finding(finding)}
+            clause = place if place <= len(said) else 0
+            rows.append(row | {"frames": round(survey.sizes[state]), "clause": clause})
+            shares = {"share": finding.own.round(5), "elsewhere": finding.other.round(5)}
+            keys = {key: row[key] for key in ("macrostate", "kind", "name")}
+            bins.append(pd.DataFrame({**keys, "bin": finding.trait.bins, **shares}))
+        rows += [{"macrostate": state, **_of_means(x, state, populations)} for x in survey.means]
+    empty = pd.DataFrame(columns=["macrostate", "kind", "name", "bin", "share", "elsewhere"])
+    return pd.DataFrame(rows, columns=list(COLUMNS)), pd.concat(bins or [empty], ignore_index=True)

@@ -1,0 +1,113 @@
+"""A difference between states in words, such as "LEU2 φ near 60° (elsewhere −90°)"."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from hneg.analysis.states.contrast import Finding
+from hneg.analysis.states.traits import Trait
+from hneg.arraytypes import Floats, Ints
+from hneg.report.numbers import listed, named_states
+
+REACH = 6  # bins on each side that belong to a peak; 30° of an angle
+SECOND = 0.25  # the share that a second peak needs
+PEAKED = 0.5  # the share that the peaks need, for "near" to be fair
+PRESENT = {"contact": "contact formed", "helix": "helical", "strand": "in a strand"}
+
+
+class Peak(NamedTuple):
+    bin: int
+    value: float
+    share: float
+
+
+def _offsets(trait: Trait, index: int) -> Ints:
+    """Each bin's distance from one of them, in bins, and the short way round for an angle."""
+    size = len(trait.bins)
+    offsets = np.arange(size) - index
+    return (offsets + size // 2) % size - size // 2 if trait.quantity.period else offsets
+
+
+def peaks(trait: Trait, shares: Floats) -> list[Peak]:
+    """The most populated peak of a distribution, and a second if there is a large one."""
+    mode = "wrap" if trait.quantity.period else "constant"
+    smooth = ndimage.gaussian_filter1d(shares, 2.0, mode=mode)
+    tops = (smooth == ndimage.maximum_filter1d(smooth, 2 * REACH + 1, mode=mode)) & (smooth > 0)
+    found, free = [], shares.copy()
+    for index in sorted(np.flatnonzero(tops).tolist(), key=lambda index: -smooth[index]):
+        offsets = _offsets(trait, index)
+        near = np.abs(offsets) <= REACH
+        if (share := free[near].sum()) > 0:
+            shift = offsets[near] @ free[near] / share * (trait.bins[1] - trait.bins[0])
+            found.append(Peak(index, _wrapped(trait, trait.bins[index] + shift), share))
+            free[near] = 0
+    found.sort(key=lambda peak: -peak.share)
+    return found[:1] + [peak for peak in found[1:2] if peak.share >= SECOND]
+
+
+def _wrapped(trait: Trait, value: float) -> float:
+    low, period = 1.5 * trait.bins[0] - 0.5 * trait.bins[1], trait.quantity.period
+    return float(low + (value - low) % period if period else value)
+
+
+def _shown(trait: Trait, value: float) -> str:
+    """To the nearest 5° for a torsion, and otherwise as exactly as the bins allow."""
+    if trait.quantity.kind == "torsion":
+        text = f"{5 * round(value / 5)}°".replace("-180", "180")
+    else:
+        digits = -int(np.floor(np.log10(trait.bins[1] - trait.bins[0]) + 0.3))
+        text = f"{round(value, digits) + 0.0:.{max(digits, 0)}f}"
+    return text.replace("-", "−")
+
+
+def _range(finding: Finding) -> tuple[str, float, float]:
+    """The range in which the two distributions differ most, and the share of each within it."""
+    trait, summed = finding.trait, np.cumsum(finding.own - finding.other)
+    before, last, size = int(summed.argmin()), int(summed.argmax()), len(trait.bins)
+    if not trait.quantity.period:
+        before, last = sorted((-1 if end == size - 1 else end) for end in (before, last))
+    inside = (before + 1 + np.arange((last - before) % size)) % size
+    half = (trait.bins[1] - trait.bins[0]) / 2
+    low, high = trait.bins[inside[0]] - half, trait.bins[inside[-1]] + half
+    through = f" through {_shown(trait, trait.bins[-1] + half)}" if inside[0] > inside[-1] else ""
+    text = f"from {_shown(trait, low)}{through} to {_shown(trait, high)}"
+    return text, finding.own[inside].sum(), finding.other[inside].sum()
+
+
+def values(finding: Finding) -> tuple[float, float]:
+    """The main peak, or the share that has the trait, in the state and in the others."""
+    if finding.trait.is_binary:
+        return finding.own[1], finding.other[1]
+    own, other = (peaks(finding.trait, each)[0].value for each in (finding.own, finding.other))
+    return own, other
+
+
+def phrase(finding: Finding) -> str:
+    trait, name = finding.trait, finding.trait.quantity.name
+
+    def beside(text: str) -> str:
+        if finding.against:
+            return f"({text} in {named_states(finding.against, 3)})"
+        return f"(elsewhere {text})"
+
+    if trait.is_binary:
+        what = PRESENT[trait.quantity.kind]
+        return f"{name} {what} in {finding.own[1]:.0%} {beside(f'{finding.other[1]:.0%}')}"
+    own, other = peaks(trait, finding.own), peaks(trait, finding.other)
+    here, there = (listed((_shown(trait, x.value) for x in each), "or") for each in (own, other))
+    peaked = sum(peak.share for peak in own) >= PEAKED
+    if not finding.clear:
+        return f"{name} near {here}" if peaked else f"{name} widely spread"
+
+    def unmatched(first: list[Peak], second: list[Peak]) -> bool:
+        return any(all(abs(_offsets(trait, a.bin)[b.bin]) > 4 for b in second) for a in first)
+
+    if peaked and sum(peak.share for peak in other) < PEAKED and unmatched(own, other):
+        return f"{name} near {here} {beside(f'widely spread, most often {there}')}"
+    if peaked and (unmatched(own, other) or unmatched(other, own)):
+        return f"{name} near {here} {beside(there)}"
+    if unmatched(own[:1], other[:1]) and trait.quantity.period and not peaked:
+        return f"{name} widely spread, most often {here} {beside(there)}"
+    text, inside, outside = _range(finding)
+    return f"{name} {text} in {inside:.0%} {beside(f'{outside:.0%}')}"

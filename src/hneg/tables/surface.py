@@ -1,0 +1,74 @@
+"""The free energy on one or two coordinates, weighted by the model's populations."""
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage
+
+from hneg.analysis.states.material import Material
+from hneg.analysis.states.quantities import Quantity
+from hneg.analysis.states.sample import StateSample
+from hneg.analysis.states.survey import survey
+from hneg.arraytypes import Floats, Ints
+from hneg.markov.counts import Counts
+
+FEWEST_BINS, MOST_BINS = 30, 72  # along an axis
+POINTS = 3000  # that show where the states lie
+MOST_PROFILES = 20
+
+
+def _edges(quantity: Quantity, values: Floats, bins: int) -> Floats:
+    low, high = (-180.0, 180.0) if quantity.kind == "torsion" else (values.min(), values.max())
+    margin = 0.0 if quantity.period and high > low else 0.02 * (high - low) or 0.5
+    return np.linspace(low - margin, high + margin, bins + 1)
+
+
+def _bins(shares: Floats, edges: list[Floats], highest: float) -> pd.DataFrame:
+    cells = np.nonzero(shares)
+    places = {x: (e[i] + e[i + 1]) / 2 for x, e, i in zip("xy", edges, cells, strict=False)}
+    energy = np.log(highest / shares[cells]).round(4)
+    return pd.DataFrame({**places, "probability": shares[cells], "free_energy": energy})
+
+
+def surface_table(
+    plane: dict[Quantity, Floats], sample: StateSample, populations: Floats
+) -> pd.DataFrame:
+    """A row for each occupied `bin`, for each state's `peak`, and for some of its `point`s.
+
+    On one coordinate, each state has a `profile` of its own in place of points. Energies are in kT.
+    """
+    values = np.column_stack([*plane.values()] or [np.zeros(len(sample.state))]).astype(float)
+    known = np.isfinite(values).all(axis=1)
+    if not (plane and known.any()):
+        return pd.DataFrame(columns=["item", "x"])
+    values, state, weight = values[known], sample.state[known], sample.weight[known]
+    weight = weight * populations[state] / np.bincount(state, weight)[state]
+    bins = int(np.clip(np.sqrt(len(values)) / 4, FEWEST_BINS, MOST_BINS))
+    edges = [_edges(each, column, bins) for each, column in zip(plane, values.T, strict=True)]
+    total = np.histogramdd(values, edges, weights=weight)[0]
+    parts = [_bins(total, edges, total.max()).assign(item="bin")]
+    each = max(20, POINTS // len(populations))
+    for number in np.unique(state).tolist():
+        own, weights = values[state == number], weight[state == number]
+        shares = np.histogramdd(own, edges, weights=weights)[0]
+        density = np.where(shares > 0, ndimage.gaussian_filter(shares, 1.5, mode="constant"), 0)
+        peak = _bins(shares * (density == density.max()), edges, total.max()).head(1)
+        parts.append(peak.assign(item="peak", macrostate=number))
+        if len(plane) == 2:
+            steps = (np.arange(each) + 0.5) / each * weights.sum()
+            x, y = own[np.unique(np.searchsorted(np.cumsum(weights), steps))].T
+            parts.append(pd.DataFrame({"x": x, "y": y, "item": "point", "macrostate": number}))
+        elif number < MOST_PROFILES:
+            parts.append(
+                _bins(shares, edges, total.max()).assign(item="profile", macrostate=number)
+            )
+    axes = [
+        {"item": "axis", "name": quantity.label, "low": ends[0], "high": ends[-1], "bins": bins}
+        for quantity, ends in zip(plane, edges, strict=True)
+    ]
+    return pd.concat([*parts, pd.DataFrame(axes)], ignore_index=True)
+
+
+def microstate_surface(counts: Counts, macrostates: Ints, populations: Floats) -> pd.DataFrame:
+    """The surface where nothing is known but the counts."""
+    found = survey(Material(), counts, macrostates, populations)
+    return surface_table(found.plane, found.sample, populations)
