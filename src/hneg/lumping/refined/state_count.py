@@ -9,6 +9,7 @@ from scipy import sparse
 
 from hneg.arraytypes import Floats, Ints
 from hneg.errors import LumpingWarning
+from hneg.lumping.nearby import nearby_sizes
 from hneg.lumping.partition import CurvePoint, Partition
 from hneg.lumping.refined.recurrence import doubt
 from hneg.lumping.refined.search import MOST_STATES, LumpingSearch
@@ -107,6 +108,21 @@ def choose(
 
     If `wanted` is given, the lumping has that many states, and the curve is only reported.
     """
+    return _chosen(counts, dtrajs, wanted)[0]
+
+
+def choose_with_nearby(
+    counts: Counts, dtrajs: Sequence[Ints] | None = None, wanted: int | None = None
+) -> tuple[Partition, list[Ints]]:
+    """`choose`, and the lumpings that it would give for each of the `nearby_sizes`."""
+    choice, search = _chosen(counts, dtrajs, wanted)
+    sizes = nearby_sizes(int(choice.labels.max()) + 1, range(1, search.top + 1))
+    return choice, [search.polished(*search.finalists(size)) for size in sizes]
+
+
+def _chosen(
+    counts: Counts, dtrajs: Sequence[Ints] | None, wanted: int | None
+) -> tuple[Partition, LumpingSearch]:
     parts, basis = halves(counts, dtrajs)
     folds, paths = [], balanced_halves(dtrajs or [], counts.lag, len(counts.names))
     with progress(len(parts) + 1, "refining") as bar:
@@ -124,7 +140,7 @@ def choose(
         if k in candidates
     ]
     if wanted:
-        return Partition(search.polished(*search.finalists(wanted)), curve, basis)
+        return Partition(search.polished(*search.finalists(wanted)), curve, basis), search
     best = max(curve, key=lambda point: point.merit).states
     sound = [rough for rough in search.finalists(best) if len(_faulty(evidence, rough)) == 0]
     labels = search.polished(*(sound or [candidates[best]]))
@@ -135,9 +151,9 @@ def choose(
             f"No metastable structure was found at lag {counts.lag}: no well-sampled state "
             "lives long enough, so the result is one macrostate. Try a shorter lag, or set states.",
             LumpingWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     if best == MOST_STATES:
         message = f"At most {best} macrostates are chosen, and the data may hold more. Set states."
-        warnings.warn(message, LumpingWarning, stacklevel=2)
-    return Partition(labels, curve, basis)
+        warnings.warn(message, LumpingWarning, stacklevel=3)
+    return Partition(labels, curve, basis), search

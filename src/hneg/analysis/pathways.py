@@ -1,0 +1,80 @@
+"""The routes from one set of macrostates to another, by deeptime's transition path theory."""
+
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from deeptime.markov.msm import MarkovStateModel
+
+from hneg.arraytypes import Floats, Ints
+from hneg.errors import InputError
+
+NEAR_AN_END = 0.05  # of the slowest eigenvector's range
+EXPLAINED, MOST_ROUTES = 0.99, 50
+
+
+class Pathways(NamedTuple):
+    source: list[int]
+    target: list[int]
+    committor: Floats  # the probability of reaching the target before the source, (M,)
+    flux: Floats  # the net flux from i to j, as a share of all that leaves the source, (M, M)
+    routes: list[list[int]]  # the most used first
+    shares: Floats
+
+
+def ends(
+    slowest: Floats, pi: Floats, source: Sequence[int] = (), target: Sequence[int] = ()
+) -> tuple[list[int], list[int]]:
+    """The source and the target. One that is not given is an end of the slowest process.
+
+    `slowest` is that process's right eigenvector. Of the states that lie at an end, the most
+    populated stands for it, and the more populated end is the source.
+    """
+    for key, states in {"source": source, "target": target}.items():
+        if states and max(states) >= len(pi):
+            raise InputError(
+                f"{key} names state {max(states)}, but the model's states are 0 to "
+                f"{len(pi) - 1}. Correct it, or leave it out."
+            )
+
+    def furthest(known: list[int]) -> list[int]:
+        others = np.setdiff1d(np.arange(len(pi)), known)
+        if not len(others):
+            raise InputError("source or target names every state, which leaves none for the other.")
+        distance = np.abs(slowest[others] - np.average(slowest[known], weights=pi[known]))
+        near = others[distance >= distance.max() - NEAR_AN_END * np.ptp(slowest)]
+        return [int(near[pi[near].argmax()])]
+
+    if source or target:
+        return list(source) or furthest(list(target)), list(target) or furthest(list(source))
+    both = furthest([int(slowest.argmin())]), furthest([int(slowest.argmax())])
+    first, second = sorted(both, key=lambda end: -pi[end[0]])
+    return first, second
+
+
+def pathways(model: MarkovStateModel, source: list[int], target: list[int]) -> Pathways:
+    """The committors, the net flux and the main routes of the plain Markov model."""
+    reactive = model.reactive_flux(source, target)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # that MOST_ROUTES was reached
+        routes, fluxes = reactive.pathways(EXPLAINED, MOST_ROUTES)
+    order = np.argsort(-np.array(fluxes), kind="stable")
+    return Pathways(
+        source,
+        target,
+        np.clip(reactive.forward_committor, 0, 1),
+        reactive.net_flux / reactive.total_flux,
+        [routes[index].tolist() for index in order],
+        np.array(fluxes)[order] / reactive.total_flux,
+    )
+
+
+def passages(macro: Sequence[Ints], source: Sequence[int], target: Sequence[int], lag: int) -> int:
+    """How often the trajectories, seen once a lag, go from the source to the target or back."""
+    total = 0
+    for path in macro:
+        seen = path[::lag]
+        at_an_end = seen[np.isin(seen, [*source, *target])]
+        total += int(np.count_nonzero(np.diff(np.isin(at_an_end, target))))
+    return total

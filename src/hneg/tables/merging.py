@@ -1,0 +1,91 @@
+"""Lumpings of several sizes as one tree, with a layout."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import isotonic_regression
+
+from hneg.analysis import kinetics
+from hneg.analysis.lagged import equilibrium_flux
+from hneg.arraytypes import Floats, Ints
+from hneg.markov.counts import Counts
+from hneg.markov.lag import relaxation_times
+from hneg.tables.model import Clock
+
+LEAST_LINK = 0.1  # of a finer state, for its link to a coarser one to be listed
+
+
+def _overlap(first: Ints, second: Ints, weights: Floats) -> Floats:
+    shared = np.zeros((first.max() + 1, second.max() + 1))
+    np.add.at(shared, (first, second), weights)
+    return shared
+
+
+def _positions(parents: Sequence[Ints], sizes: Sequence[int]) -> list[Floats]:
+    """Each state stands over those that merge into it. `parents[k]` leads from row k + 1 to k."""
+    ranks: list[Ints] = [np.arange(sizes[0])]
+    for parent in parents:
+        ranks.append(np.argsort(np.argsort(ranks[-1][parent], kind="stable")))
+    places: list[Floats] = [ranks[-1].astype(float)]
+    for parent, rank in zip(parents[::-1], ranks[-2::-1], strict=True):
+        children = np.bincount(parent, minlength=len(rank))
+        middle = np.bincount(parent, places[-1], len(rank)) / np.maximum(children, 1)
+        order = np.argsort(rank)
+        # A state that nothing merges into goes wherever its neighbours leave room.
+        fitted = isotonic_regression((middle - rank)[order], weights=(children + 1e-6)[order]).x
+        places.append(fitted[rank] + rank)
+    return places[::-1]
+
+
+def _model_of(counts: Counts, labels: Ints) -> tuple[Floats, float]:
+    """The populations and the shortest timescale, in frames, of the plain Markov model."""
+    lumped = counts.lumped(counts.widen(labels))
+    pi = kinetics.stationary(lumped)
+    root, flux = np.sqrt(pi), equilibrium_flux(lumped, pi)
+    values = np.linalg.eigvalsh(flux / np.outer(root, root))[:-1]
+    return pi, float(relaxation_times(values, counts.lag, 1)[0])
+
+
+def merging_table(
+    counts: Counts, chosen: Ints, others: Sequence[Ints], clock: Clock
+) -> pd.DataFrame:
+    """A row for each state of each lumping, and for each link to the next coarser lumping.
+
+    All labels are those of the connected microstates. `model_state` is the state of the `chosen`
+    lumping that holds most of a state, and `holds` lists those that lie mostly within it.
+    """
+    weights = counts.chain.population
+    lumpings = sorted([chosen, *others], key=lambda labels: int(labels.max()))
+    sizes = [int(labels.max()) + 1 for labels in lumpings]
+    overlaps = [_overlap(fine, coarse, weights) for coarse, fine in itertools.pairwise(lumpings)]
+    places = _positions([each.argmax(axis=1) for each in overlaps], sizes)
+    parts = []
+    for labels, size, x in zip(lumpings, sizes, places, strict=True):
+        pi, shortest = _model_of(counts, labels)
+        shared = _overlap(labels, chosen, weights)
+        within = shared > shared.sum(axis=0) / 2
+        states = {
+            "item": "state",
+            "states": size,
+            "macrostate": range(size),
+            "x": x,
+            "population": pi,
+            "model_state": shared.argmax(axis=1),
+            "holds": [" ".join(map(str, np.flatnonzero(row))) for row in within],
+            "shortest_timescale": float(clock(shortest)),
+            "chosen": labels is chosen,
+        }
+        parts.append(pd.DataFrame(states))
+    for size, overlap in zip(sizes[1:], overlaps, strict=True):
+        shares = overlap / overlap.sum(axis=1, keepdims=True)
+        state, parent = np.nonzero(shares >= LEAST_LINK)
+        links = {
+            "states": size,
+            "macrostate": state,
+            "into": parent,
+            "share": shares[state, parent],
+        }
+        parts.append(pd.DataFrame({"item": "link", **links}))
+    return pd.concat(parts, ignore_index=True).assign(unit=clock.unit)
