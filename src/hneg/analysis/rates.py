@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from deeptime.markov.msm import MarkovStateModel
@@ -11,7 +12,7 @@ from hneg.analysis.crossings import count_crossings, crossings_in_counts, warn_o
 from hneg.analysis.held_out import HeldOut
 from hneg.analysis.intervals import REPLICATES, Quantities, intervals, unknown
 from hneg.analysis.projection import hummer_szabo
-from hneg.analysis.validation import Fold, validate
+from hneg.analysis.validation import Fold, Validation, validate
 from hneg.arraytypes import Floats, Ints
 from hneg.errors import InputError
 from hneg.markov.counts import Counts
@@ -84,9 +85,9 @@ class Kinetics:
         self.timescales = relaxation_times(self._model.values, lag, states - 1)
         self.lifetimes, self.passage_times = self._model.lifetimes, self._model.passage_times
         warn_of_few(self.crossings, self.timescales, lag)
-        self._fold: Fold | None = None
+        self._validation = Validation()
         if self._data is not None and states > 1:
-            self._fold = validate(self._data, self._chosen, self.timescales[0])
+            self._validation = validate(self._data, self._chosen, self.timescales[0])
 
     def __repr__(self) -> str:
         return f"Kinetics({len(self.lifetimes)} macrostates, from {self.basis})"
@@ -133,4 +134,12 @@ class Kinetics:
 
 def held_out_test(rates: Kinetics) -> tuple[HeldOut, Fold | None] | None:
     """The data and the outcome of the Chapman-Kolmogorov test, if there were trajectories."""
-    return None if rates._data is None else (rates._data, rates._fold)
+    return None if rates._data is None else (rates._data, rates._validation.fold)
+
+
+def kinetic_facts(rates: Kinetics) -> dict[str, Any]:
+    """What the report says of the rates. `slowest` is the slowest process's right eigenvector."""
+    model, test = rates._model, rates._validation
+    slowest = (model.vectors / np.sqrt(model.populations)[:, None])[:, :1].ravel()
+    facts = {"kinetics": rates.basis, "test": test.outcome, "extrapolated": test.extrapolated}
+    return facts | {"slowest": slowest.tolist()}

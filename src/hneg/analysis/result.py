@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import networkx
     import pandas as pd
     from deeptime.markov.msm import MarkovStateModel
+    from matplotlib.figure import Figure
 
 
 class Lumping:
@@ -70,13 +71,41 @@ class Lumping:
         self.lag, self.method, self.left_out = counts.lag, method, counts.left_out
         self.selection_basis = choice.basis
         self._model = kinetics.macrostate_model(counts, self.macrostates)
-        macro = microstates.relabelled(self.macrostates) if microstates else None
-        self.kinetics = Kinetics(counts, self.macrostates, self._model, macro)
+        self._macro = microstates.relabelled(self.macrostates) if microstates else None
+        self.kinetics = Kinetics(counts, self.macrostates, self._model, self._macro)
 
     def __repr__(self) -> str:
         return (
             f"Lumping({len(self.microstates)} microstates in {self.n_states} macrostates, "
             f"lag={self.lag}, method={self.method!r})"
+        )
+
+    def _repr_html_(self) -> str:
+        from hneg.report.notebook import as_html
+
+        return as_html(repr(self), self.states, self.kinetics)
+
+    def plot(self) -> "Figure":
+        """Draw the free energy, the network between the states, and each trajectory's states.
+
+        The free energy is on the two slowest eigenvectors of the microstates. Counts have no
+        trajectories to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A notebook shows it. In a script, call its `savefig`, or `matplotlib.pyplot.show`.
+        """
+        from hneg.figures.notebook import overview
+        from hneg.tables.graphs import network_table
+        from hneg.tables.model import Clock
+        from hneg.tables.motion import timeline_table
+        from hneg.tables.surface import microstate_surface
+
+        return overview(
+            microstate_surface(self._counts, self.macrostates, self.populations),
+            network_table(self.populations, self.transition_matrix),
+            timeline_table(self._macro, self.n_states, Clock(None)) if self._macro else None,
         )
 
     @property

@@ -24,6 +24,12 @@ class Fold(NamedTuple):
     held_out: Floats  # as the other half shows it
 
 
+class Validation(NamedTuple):
+    fold: Fold | None = None  # the one that trains on the even half
+    outcome: str = "untested"  # or "passed", or the model that fails: "markov" or "memory"
+    extrapolated: bool = False  # whether the slowest timescale is far beyond the times tested
+
+
 def _fold(data: HeldOut, train: Half, test: Half, chosen: int) -> Fold:
     return Fold(
         train.predicted(data.times, data.lag, chosen),
@@ -48,14 +54,11 @@ def _failing(data: HeldOut, predicted: list[Floats], seen: list[Floats]) -> tupl
     return np.flatnonzero(failed.any(axis=(0, 2))), float(misses[failed].max(initial=0))
 
 
-def validate(data: HeldOut, chosen: int, slowest: float) -> Fold | None:
-    """Predict each half of the data from the other, and warn of every miss.
-
-    Returns the fold that trains on the even half, or None if the data are too short for a test.
-    """
+def validate(data: HeldOut, chosen: int, slowest: float) -> Validation:
+    """Predict each half of the data from the other, and warn of every miss."""
     if not data.halves:
         _warn("The trajectories are too short for a Chapman-Kolmogorov test at this lag.")
-        return None
+        return Validation()
     folds = [_fold(data, train, test, chosen) for train, test in (data.halves, data.halves[::-1])]
     seen = [fold.held_out for fold in folds]
     outcomes = {
@@ -64,6 +67,7 @@ def validate(data: HeldOut, chosen: int, slowest: float) -> Fold | None:
         "markov": "as a plain Markov model. The model with memory passes, so take the rates from "
         "it, and not from the transition matrix.",
     }
+    failed = "passed"
     for name, outcome in outcomes.items():
         states, worst = _failing(data, [getattr(fold, name) for fold in folds], seen)
         if len(states):
@@ -71,13 +75,14 @@ def validate(data: HeldOut, chosen: int, slowest: float) -> Fold | None:
                 f"Macrostates {states.tolist()} miss the Chapman-Kolmogorov test by up to "
                 f"{worst:.2g} in probability, {outcome}"
             )
+            failed = name
             break
-    if slowest > FAR_BEYOND * data.times[-1]:
+    if extrapolated := bool(slowest > FAR_BEYOND * data.times[-1]):
         _warn(
             f"The slowest timescale is {slowest:,.0f} frames, but held-out data can test the model "
             f"only up to {data.times[-1]:,}. Beyond that it is an extrapolation."
         )
-    return folds[0]
+    return Validation(folds[0], failed, extrapolated)
 
 
 def _warn(message: str) -> None:

@@ -1,0 +1,35 @@
+"""A lumping as a table in a notebook."""
+
+import html
+
+import pandas as pd
+
+from hneg.analysis.crossings import FEW
+from hneg.analysis.rates import Kinetics
+from hneg.figures.palette import hex_colour, ink
+from hneg.report.numbers import duration, percent
+
+MOST_ROWS = 30
+
+
+def _chip(state: int) -> str:
+    look = f"background:{hex_colour(state)};color:{ink(state)};border-radius:1em;padding:0 .55em"
+    return f'<span style="{look}">{state}</span>'
+
+
+def as_html(title: str, states: pd.DataFrame, rates: Kinetics) -> str:
+    columns = {
+        "macrostate": states["macrostate"].map(_chip),
+        "population": states["population"].map(percent).map(html.escape),
+        "microstates": states["microstates"],
+        "lifetime": [duration(time, "frames") for time in rates.lifetimes],
+        "plain Markov": [duration(time, "frames") for time in states["lifetime"]],
+    }
+    table = pd.DataFrame(columns).to_html(index=False, escape=False, max_rows=MOST_ROWS, border=0)
+    note = ""
+    if len(rates.timescales):
+        note = f"The slowest timescale is {duration(rates.timescales[0], 'frames')}."
+        note += f" The rates come from {rates.basis}."
+        if rates.crossings[0] < FEW:
+            note += f" With only {rates.crossings[0]:.0f} crossings, they are a rough guess."
+    return f"<div><p><b>{html.escape(title)}</b></p>{table}<p>{note}</p></div>"
