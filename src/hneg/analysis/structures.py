@@ -19,23 +19,36 @@ def representatives(macrostates: Ints, population: Floats) -> Ints:
 
 def center_frames(path: PathLike, topology_file: PathLike, names: Ints) -> mdtraj.Trajectory:
     """A user's file of centres, one frame for each microstate in `names`."""
+    return numbered_centers(path, topology_file, names)[0]
+
+
+def numbered_centers(
+    path: PathLike, topology_file: PathLike, names: Ints
+) -> tuple[mdtraj.Trajectory, Ints]:
+    """`center_frames`, and the number of each frame in the file."""
     topology = read_topology(topology_file)
     reader = Reader(topology, solute(topology))
     xyz = np.concatenate([chunk for _, chunk in reader.chunks(path)])
-    if len(xyz) != len(names):
-        if names[-1] >= len(xyz):
-            raise InputError(
-                f"{path}: It has {len(xyz)} frames for {len(names)} microstates. Give one frame "
-                "for each, in the order of their labels."
-            )
-        xyz = xyz[names]  # some microstates were never visited
-    return mdtraj.Trajectory(xyz, topology.subset(reader.atoms))
+    if len(xyz) != len(names) and names[-1] >= len(xyz):
+        raise InputError(
+            f"{path}: It has {len(xyz)} frames for {len(names)} microstates. Give one frame "
+            "for each, in the order of their labels."
+        )
+    # With more frames than microstates, some were never visited.
+    frames = np.arange(len(xyz)) if len(xyz) == len(names) else names
+    return mdtraj.Trajectory(xyz[frames], topology.subset(reader.atoms)), frames
+
+
+def whole_atoms(source: Source) -> Ints:
+    return np.union1d(solute(source.reader().topology), source.reader().atoms)
 
 
 def whole_frames(source: Source, centers: Centers, chosen: Ints) -> mdtraj.Trajectory:
     """These centres read again from the trajectories, with all the solute's atoms."""
-    selected = source.reader()
-    atoms = np.union1d(solute(selected.topology), selected.atoms)
-    reader = Reader(selected.topology, atoms, source.whole)
+    reader = source.reader().of_atoms(whole_atoms(source))
     xyz = [reader.frame(source.files[centers.source[i]], int(centers.frame[i])) for i in chosen]
-    return mdtraj.Trajectory(np.array(xyz), selected.topology.subset(atoms))
+    return mdtraj.Trajectory(np.array(xyz), reader.topology.subset(reader.atoms))
+
+
+def in_one_view(frames: mdtraj.Trajectory) -> mdtraj.Trajectory:
+    return frames.center_coordinates().superpose(frames[0])
