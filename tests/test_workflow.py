@@ -67,7 +67,7 @@ def test_the_tutorial(tmp_path):
     assert pd.read_csv(folder / "stability.csv")["replicates"].max() == 50
 
     page = (results / "report.html").read_text()
-    assert page.count("data:image/png") == len(list(folder.glob("figures/*.pdf"))) == 12
+    assert page.count("data:image/png") == len(list(folder.glob("figures/*.pdf"))) == 16
     assert not re.search(r'(src|href)="(?!data:|#)', page)
 
 
@@ -171,7 +171,7 @@ def test_assignments_and_probabilities_with_labels_that_stay_text(tmp_path):
     for table in (results / "my café").rglob("*.csv"):
         assert set(pd.read_csv(table)["data"]) == {f"'{label}"}
     page = (results / "report.html").read_text()
-    assert "<script>" not in page
+    assert label not in page
     assert "chosen from the implied timescales" in page
 
 

@@ -116,6 +116,12 @@ def chosen_lumping(wildcards):
     return f"<results>/{wildcards.system}/{SYSTEMS[wildcards.system]['method']}/lumping.csv"
 
 
+def lumpings_of_other_sizes(wildcards):
+    method = SYSTEMS[wildcards.system]["method"]
+    has_them = method in ("refined", "hneg", "pcca")
+    return f"<results>/{wildcards.system}/work/{method}.npz" if has_them else []
+
+
 def states_for_method(wildcards):
     """`states` binds only the system's own method."""
     system = SYSTEMS[wildcards.system]
@@ -146,6 +152,18 @@ def check_inputs():
         plainly(preflight.check, name, system)
 
 
+def report_is_wanted():
+    asked = workflow.dag_settings
+    return bool(asked) and set(asked.targets) <= {"all"} and not (asked.until or asked.omit_from)
+
+
 def announce_report():
-    if Path(RESULTS, "report.html").exists():
-        print(f"The report is {Path(RESULTS, 'report.html')}", file=sys.stderr)
+    if report_is_wanted() and not BEHIND_A_BAR:
+        print(ending.last_words(Path(RESULTS)), file=sys.stderr)
+
+
+def name_results(wildcards):
+    """An input function that adds no input, because there is no hook for a run with no jobs."""
+    if report_is_wanted() and BEHIND_A_BAR:
+        print(ending.ANSWER + str(Path(RESULTS).absolute()), file=sys.stderr)
+    return []

@@ -41,11 +41,20 @@ rule draw:
     input:
         "<results>/{system}/figures/network.csv",
         "<results>/{system}/figures/refined.csv",
+        "<results>/{system}/figures/surface.csv",
+        "<results>/{system}/figures/pathways.csv",
+        "<results>/{system}/figures/merging.csv",
     output:
         captioned("<results>/{system}/figures/network.png"),
         "<results>/{system}/figures/network.pdf",
         captioned("<results>/{system}/figures/refined.png"),
         "<results>/{system}/figures/refined.pdf",
+        captioned("<results>/{system}/figures/surface.png"),
+        "<results>/{system}/figures/surface.pdf",
+        captioned("<results>/{system}/figures/pathways.png"),
+        "<results>/{system}/figures/pathways.pdf",
+        captioned("<results>/{system}/figures/merging.png"),
+        "<results>/{system}/figures/merging.pdf",
     log:
         "<results>/logs/{system}/draw.log",
     group:
@@ -57,7 +66,7 @@ rule draw:
         mem_mb=request(1000),
         runtime=request(10),
     params:
-        settings=settings("stand_in", "note"),
+        settings=settings("stand_in", "note", "method"),
         code=code_digest("draw.py"),
     script:
         "../scripts/draw.py"
@@ -103,11 +112,14 @@ use rule draw as draw_validation with:
     input:
         "<results>/{system}/figures/timescales.csv",
         "<results>/{system}/figures/chapman_kolmogorov.csv",
+        "<results>/{system}/figures/timeline.csv",
     output:
         captioned("<results>/{system}/figures/timescales.png"),
         "<results>/{system}/figures/timescales.pdf",
         captioned("<results>/{system}/figures/chapman_kolmogorov.png"),
         "<results>/{system}/figures/chapman_kolmogorov.pdf",
+        captioned("<results>/{system}/figures/timeline.png"),
+        "<results>/{system}/figures/timeline.pdf",
     log:
         "<results>/logs/{system}/draw_validation.log",
 

@@ -138,6 +138,7 @@ rule refine:
     output:
         lumping="<results>/{system}/refined/lumping.csv",
         table="<results>/{system}/figures/refined.csv",
+        models="<results>/{system}/work/refined.npz",
         notes="<results>/{system}/work/refined.json",
     log:
         "<results>/logs/{system}/refine.log",

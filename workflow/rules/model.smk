@@ -95,39 +95,6 @@ rule validate:
         "../scripts/validate.py"
 
 
-rule structures:
-    input:
-        counts="<results>/{system}/counts.npz",
-        lumping="<results>/{system}/lumping.csv",
-        states="<results>/{system}/states.csv",
-        trajectories=trajectory_files,
-        topology=topology_file,
-        centers=only_if(plan.is_clustered, "<results>/{system}/work/centers.npz"),
-        center_file=of_system(lambda system: system["centers"] or []),
-    output:
-        folder=directory("<results>/{system}/structures"),
-        table="<results>/{system}/figures/structures.csv",
-    log:
-        "<results>/logs/{system}/structures.log",
-    group:
-        "model"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=in_group(1000, 5, most=2000),
-        runtime=request(10),
-    params:
-        settings=settings("atoms", "whole", "stand_in"),
-        figures=of_system(
-            lambda system: {key: system["figures"][key] for key in ("large", "side_chains")}
-        ),
-        inputs=fingerprints("centers", "topology"),
-        code=code_digest("structures.py"),
-    script:
-        "../scripts/structures.py"
-
-
 rule bootstrap:
     input:
         counts="<results>/{system}/counts.npz",

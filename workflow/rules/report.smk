@@ -6,13 +6,14 @@ rule page:
             for file in figure_files(name, plan.model_figures(each) + plan.PAPER_FIGURES, ["png"])
         ],
         [file for name in SYSTEMS for file in notes_of(name)],
-        expand("<results>/{name}/{table}.csv", name=SYSTEMS, table=plan.RATE_TABLES),
+        [f"<results>/{name}/{file}" for name in SYSTEMS for file in plan.products(SYSTEMS[name])],
         ["<results>/claims.csv", "<results>/figures/fig1_landscape.png"] if PAPER else [],
         ["<results>/figures/nystrom.png"] if PAPER else [],
         expand("<results>/figures/{name}.png", name=PAPER["figures"] if PAPER else []),
         sorted((WORKFLOW / "report").iterdir()),
     output:
-        "<results>/report.html",
+        page="<results>/report.html",
+        summary="<results>/.hneg/summary.txt",
     log:
         "<results>/logs/page.log",
     group:

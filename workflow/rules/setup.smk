@@ -28,7 +28,7 @@ from hneg.config.bundle import PACKAGE, ROOT
 from hneg.config.digest import code_digest
 from hneg.errors import InputError
 from hneg.lumping.methods import METHODS
-from hneg.workflow import plan, preflight, simulations
+from hneg.workflow import ending, plan, preflight, simulations
 from hneg.workflow.guard import Guard, input_files
 from hneg.workflow.records import Record, recorded
 from hneg.workflow.sweep_job import copy_figure, lump_and_score
@@ -69,6 +69,7 @@ CONFIGURATIONS = {name: plan.named_configurations(each) for name, each in SYSTEM
 PROTEINS = PAPER["replicate"]["proteins"] if PAPER and PAPER["replicate"] else {}
 DATA_SETS = PAPER["repeats"]["data_sets"] if PAPER and PAPER["repeats"] else 0
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+BEHIND_A_BAR = bool(os.environ.pop(ending.ASKED, None))  # `hneg run` then prints the ending itself
 
 
 pathvars:

@@ -2,7 +2,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: >
   The configuration of hneg; config/README.md explains each key. Beyond JSON Schema, `expects`
   words an error, `with` names the data that a key goes with, `words` are accepted in place of a
-  number, and `unit: ps` accepts times such as "0.1 ns".
+  number, `unit: ps` accepts times such as "0.1 ns", and `unnamed` accepts a value without a name.
 
 $defs:
   path: &path {type: string, format: path}
@@ -98,6 +98,21 @@ $defs:
         with: *framed
         expects: a number of replicates from 0 to 10,000
       seed: {<<: *seed, default: 0}
+      source: &end
+        type: array
+        minItems: 1
+        items: {<<: *seed, expects: "a state's number, from 0"}
+        expects: a state's number, or a list of them
+      target: *end
+      reference: {<<: *path, with: [trajectories, simulate, assignments, counts]}
+      observables:
+        type: object
+        unnamed: true
+        with: [trajectories, assignments, features]
+        propertyNames: {type: string, maxLength: 60, expects: a name of at most 60 characters}
+        additionalProperties: *paths
+      surface:
+        {type: array, minItems: 1, maxItems: 2, items: {type: string}, expects: one or two coordinates}
       stand_in: {type: string, maxLength: 80, expects: a label of at most 80 characters}
       note: {type: string, maxLength: 600, expects: a text of at most 600 characters}
       figures:

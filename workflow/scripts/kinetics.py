@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from hneg.analysis.rates import Kinetics, held_out_test
+from hneg.analysis.rates import Kinetics, held_out_test, kinetic_facts
 from hneg.io import store
 from hneg.io.tables import read_lumping, write_table
 from hneg.tables.model import Clock
@@ -34,4 +34,4 @@ with job(snakemake) as facts:
     )
     test = validation_table(rates, model, clock) if held_out_test(rates) else pd.DataFrame()
     write_table(output.test, test, settings["stand_in"])
-    facts.update(kinetics=rates.basis)
+    facts.update(kinetic_facts(rates))

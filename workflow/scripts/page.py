@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from hneg.config.study import Study
 from hneg.io.atomic import write_text
 from hneg.report.page import render
+from hneg.report.summary import summary
 from hneg.workflow.job import job
 from hneg.workflow.obsolete import remove_obsolete
 
@@ -14,4 +15,5 @@ if TYPE_CHECKING:
 with job(snakemake):
     study = Study(**snakemake.params.study)
     remove_obsolete(study)
-    write_text(snakemake.output[0], render(study))
+    write_text(snakemake.output.page, render(study))
+    write_text(snakemake.output.summary, summary(study))

@@ -7,8 +7,10 @@ import pandas as pd
 
 from hneg.io import store
 from hneg.io.tables import lumping_table, write_table
-from hneg.lumping.refined.state_count import choose
+from hneg.lumping.refined.state_count import choose_with_nearby
+from hneg.lumping.scores import Priors, score
 from hneg.tables.molecules import states_table
+from hneg.workflow import handover
 from hneg.workflow.job import job
 
 if TYPE_CHECKING:
@@ -19,7 +21,10 @@ with job(snakemake) as facts:
     counts = store.load_counts(inputs.counts)
     counts.check_states(settings["states"])
     microstates = store.load_microstates(inputs.microstates) if inputs.microstates else None
-    choice = choose(counts, microstates.dtrajs if microstates else None, settings["states"])
+    dtrajs = microstates.dtrajs if microstates else None
+    choice, nearby = choose_with_nearby(counts, dtrajs, settings["states"])
+    models = [score(counts.chain, labels, Priors()) for labels in (choice.labels, *nearby)]
+    handover.save_models(snakemake.output.models, models)
     macrostates = counts.widen(choice.labels)
     write_table(
         snakemake.output.lumping, lumping_table(counts.names, macrostates), settings["stand_in"]

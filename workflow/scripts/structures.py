@@ -1,13 +1,16 @@
-"""A structure for each macrostate."""
+"""A structure and an ensemble for each macrostate."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hneg.analysis import structures
+from hneg.analysis import ensembles, structures
 from hneg.io import store
+from hneg.io.atomic import write_text
 from hneg.io.frames import write_frames
+from hneg.io.origins import Origins
 from hneg.io.tables import read_csv, read_lumping, write_table
 from hneg.microstates.streaming import Centers, Source
+from hneg.report.pymol import pymol_script
 from hneg.tables.molecules import structures_table
 from hneg.workflow.job import job
 
@@ -16,20 +19,30 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     inputs, settings = snakemake.input, snakemake.params.settings
-    counts = store.load_counts(inputs.counts)
-    chosen = structures.representatives(read_lumping(inputs.lumping), counts.matrix.sum(axis=1))
-    if inputs.center_file:
-        frames = structures.center_frames(inputs.center_file, inputs.topology, counts.names)[chosen]
+    counts, macrostates = store.load_counts(inputs.counts), read_lumping(inputs.lumping)
+    population, folder = counts.matrix.sum(axis=1), Path(snakemake.output.folder)
+    chosen = structures.representatives(macrostates, population)
+    if path := inputs.center_file:
+        centers, numbers = structures.numbered_centers(path, inputs.topology, counts.names)
+        frames = structures.in_one_view(centers[chosen])
+        drawn = ensembles.from_centers(centers, (path, numbers), macrostates, population, frames)
     else:
         source = Source(inputs.trajectories, inputs.topology, settings["atoms"], settings["whole"])
-        frames = structures.whole_frames(
-            source, Centers(**store.load(inputs.centers)), counts.names[chosen]
+        found = Centers(**store.load(inputs.centers))
+        frames = structures.in_one_view(
+            structures.whole_frames(source, found, counts.names[chosen])
         )
-    frames.center_coordinates().superpose(frames[0])
+        macro = store.load_microstates(inputs.microstates).relabelled(macrostates)
+        origins = Origins.load(inputs.origins)
+        drawn = ensembles.from_trajectories(source, origins, macro, frames, settings["partner"])
 
+    remark, topology = settings["stand_in"] or "", drawn.frames.topology
     for state, xyz in enumerate(frames.xyz):
-        path = Path(snakemake.output.folder, f"state_{state}.pdb")
-        write_frames(path, xyz, frames.topology, settings["stand_in"] or "")
+        write_frames(folder / f"state_{state}.pdb", xyz, frames.topology, remark)
+    for state, rows in (groups := drawn.samples.groupby("macrostate").indices).items():
+        write_frames(folder / f"ensemble_{state}.pdb", drawn.frames.xyz[rows], topology, remark)
+    write_table(folder / "samples.csv", drawn.samples, settings["stand_in"])
+    write_text(folder / "ensembles.pml", pymol_script(len(groups), topology))
     weights = read_csv(inputs.states)[["population", "share_of_frames"]].to_numpy().T
     table = structures_table(frames, weights[0], weights[1], **snakemake.params.figures)
     write_table(snakemake.output.table, table, settings["stand_in"])

@@ -47,6 +47,8 @@ def typed(value: Any, rule: Schema, base: Path, place: tuple[Any, ...] = ()) -> 
     kinds = rule.get("type", "string")
     kinds = [kinds] if isinstance(kinds, str) else kinds
     if "object" in kinds:
+        if rule.get("unnamed") and not isinstance(value, Mapping):
+            return {"": typed(value, rule["additionalProperties"], base, place)}
         if not isinstance(value, Mapping):
             raise InputError(f"{_at(place)}: expected indented keys, not {reprlib.repr(value)}.")
         rules = {key: _rule_of(str(key), rule, place) for key in value}

@@ -17,7 +17,7 @@ from hneg.lumping.hneg.levels import Configuration, grid
 
 PAPER = ROOT / "config" / "config.yaml"
 SOURCES = ("trajectories", "assignments", "counts", "simulate")
-ONE_FILE = ("topology", "centers", "limits")
+ONE_FILE = ("topology", "centers", "limits", "reference")
 # What the run itself writes beside the systems' folders.
 RESERVED = (
     "figures",
@@ -171,6 +171,12 @@ def _system(name: str, given: System) -> System:
     for key in ONE_FILE:
         if system[key]:
             system[key] = _one_file(system[key], f"{at}.{key}")
+    if system["observables"]:
+        system["observables"] = {
+            label: _files(files, f"{at}.observables")
+            for label, files in system["observables"].items()
+        }
+    _check_report(at, system)
     if system["features"]:
         try:
             check_features(system)
@@ -195,6 +201,24 @@ def _check_keys(at: str, system: System, given: System, source: str) -> None:
             f"{at}.states is {system['states']}, more than the {system['microstates']} "
             "microstates. Ask for fewer states."
         )
+
+
+def _check_report(at: str, system: System) -> None:
+    if system["reference"] and not (
+        system["trajectories"] or system["simulate"] or system["centers"]
+    ):
+        raise InputError(f"{at}.reference needs structures to compare with it. Add `centers`.")
+    if both := set(system["source"] or ()) & set(system["target"] or ()):
+        raise InputError(f"{at}: state {min(both)} is both a source and a target. Choose one.")
+    for key in ("source", "target"):
+        system[key] = system[key] and sorted(set(system[key]))
+        if system["states"] and max(system[key] or [0]) >= system["states"]:
+            raise InputError(
+                f"{at}.{key} names state {max(system[key])}, but {system['states']} states are "
+                f"numbered from 0 to {system['states'] - 1}."
+            )
+    if len(set(system["surface"] or ())) < len(system["surface"] or ()):
+        raise InputError(f"{at}.surface names one coordinate twice. Name two, or one.")
 
 
 def check_grid(at: str, settings: dict[str, Any]) -> None:

@@ -7,7 +7,7 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hneg.figures import comparison, graphs, model, paper, structures, style
+from hneg.figures import comparison, graphs, model, motion, paper, structures, style, surface
 from hneg.io.atomic import PathLike
 from hneg.io.tables import read_csv
 
@@ -16,6 +16,10 @@ FIGURES = {
     "graph": graphs.graph,
     "network": graphs.network,
     "structures": structures.structures,
+    "surface": surface.surface,
+    "pathways": motion.pathways,
+    "timeline": motion.timeline,
+    "merging": motion.merging,
     "timescales": model.timescales,
     "chapman_kolmogorov": model.chapman_kolmogorov,
     "uncertainty": model.uncertainty,
@@ -24,6 +28,7 @@ FIGURES = {
     "nystrom": paper.nystrom,
     "replicate": paper.replicate,
 }
+OF_METHOD = {"graph": "hneg", "refined": "refined"}  # figures that show one method's own states
 
 
 def _function(kind: str) -> Callable[[pd.DataFrame], Figure]:
@@ -41,9 +46,12 @@ def draw(
     system: str = "",
     stand_in: str | None = None,
     note: str | None = None,
+    method: str | None = None,
 ) -> None:
-    """Write the figure beside its table."""
+    """Write the figure beside its table. `method` made the states that the report is about."""
     paths = [Path(table).with_suffix(suffix) for suffix in (".png", ".pdf")]
     with mpl.rc_context(style.SETTINGS):
-        figure = _function(kind)(read_csv(table))
+        rows = read_csv(table)
+        foreign = method and OF_METHOD.get(kind, method) != method
+        figure = _function(kind)(rows.assign(foreign=True) if foreign else rows)
         style.save(figure, paths, f"{system} ({stand_in})" if stand_in else system, note or "")

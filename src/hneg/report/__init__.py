@@ -1,1 +1,1 @@
-"""The HTML page that a run ends with."""
+"""What a run ends with: the HTML page, and a few lines in the terminal."""

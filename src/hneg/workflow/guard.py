@@ -14,9 +14,10 @@ from hneg.io.versions import folder_record
 from hneg.workflow.plan import feature_files
 from hneg.workflow.records import Record, as_stored, files_of, is_from_version_1
 
-INPUT_KEYS = ("trajectories", "assignments", "counts", "features", *ONE_FILE)
+INPUT_KEYS = ("trajectories", "assignments", "counts", "features", "observables", *ONE_FILE)
 # What version 1 put into the folders that are outputs as a whole.
 OLD_CONTENTS = re.compile(r"state_\d+\.pdb|topology\.pdb|provenance\.json|\w+\.npz|centers\.xtc")
+LATER_CONTENTS = re.compile(r"ensemble_\d+\.pdb|samples\.csv|ensembles\.pml")
 # Outputs that version 1 did not have. In one of its folders, such a file is the user's.
 LATER_OUTPUTS = (
     "frames.csv",
@@ -24,11 +25,21 @@ LATER_OUTPUTS = (
     "timescales.csv",
     "lifetimes.csv",
     "passage_times.csv",
+    "descriptors.csv",
+    "distributions.csv",
+    "pathways.csv",
+    "committors.csv",
+    "restarts.csv",
+    *(
+        f"figures/{kind}.{suffix}"
+        for kind in ("surface", "pathways", "timeline", "merging")
+        for suffix in ("png", "pdf", "csv")
+    ),
 )
 
 
 def could_be_version_1(file: Path, folder: Path) -> bool:
-    return is_from_version_1(folder) and not (file.parent == folder and file.name in LATER_OUTPUTS)
+    return is_from_version_1(folder) and file not in (folder / name for name in LATER_OUTPUTS)
 
 
 def input_files(system: System, keys: Iterable[str] = (*INPUT_KEYS, "structure")) -> list[str]:
@@ -36,6 +47,7 @@ def input_files(system: System, keys: Iterable[str] = (*INPUT_KEYS, "structure")
     others = {
         "structure": (system["simulate"] or {}).get("structure"),
         "features": feature_files(system),
+        "observables": [file for files in (system["observables"] or {}).values() for file in files],
     }
     values = [others[key] if key in others else system[key] for key in keys]
     return [
@@ -86,7 +98,7 @@ class Guard:
                 else self._any_from_version_1
             )
         if stored["outputs"] is None:  # the job was stopped
-            return expected
+            return expected or bool(LATER_CONTENTS.fullmatch(file.name))
         return stored["outputs"].get(record.name_of(file)) == self.fingerprint(file)
 
     def _made_by_another_job(self, record: Record, file: Path) -> bool:

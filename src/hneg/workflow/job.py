@@ -35,7 +35,7 @@ def _logged(context: Any) -> Iterator[dict[str, Any]]:
             warnings.simplefilter("always", LumpingWarning)
             yield facts
     except InputError as error:
-        write_text(log, f"{error}\n")
+        write_text(log, f"Error{who}: {error}\n")
         sys.exit(f"\nError{who}: {error}\n")
     except Exception:
         write_text(log, traceback.format_exc())

@@ -20,9 +20,12 @@ OPTIONAL = (
     "trajectories.csv",
     "frames.csv",
     "features.csv",
+    "descriptors.csv",
+    "distributions.csv",
+    "restarts.csv",
     *(
         f"figures/{kind}.{suffix}"
-        for kind in ("structures", "timescales", "chapman_kolmogorov", "uncertainty")
+        for kind in ("structures", "timescales", "chapman_kolmogorov", "uncertainty", "timeline")
         for suffix in ("png", "pdf", "csv")
     ),
 )

@@ -14,7 +14,6 @@ from hneg.simulate.protocol import Protocol
 REPLICATES_PER_JOB = 10
 INTERVAL_REPLICATES = 200
 READING = ("atoms", "whole", "skip", "stride", "times")  # how trajectory files are read
-RATE_TABLES = ("timescales", "lifetimes", "passage_times")
 PAPER_FIGURES = ("graph", "posterior", "blocks", "cutoffs", "information", "overlap")
 
 
@@ -54,11 +53,28 @@ def has_structures(system: System) -> bool:
     return has_coordinates(system) or bool(system["centers"])
 
 
+def has_descriptors(system: System) -> bool:
+    return is_clustered(system) or bool(system["centers"] or system["observables"])
+
+
+def survey_of(system: System) -> dict[str, Any]:
+    """The settings that the description of the states depends on."""
+    keys = ("trajectories", "topology", "centers", "reference", "observables", "surface")
+    recipe = is_clustered(system) and recipe_of(system) | {
+        "tica_lag": system["tica_lag"] or system["lag"]
+    }
+    return {key: system[key] for key in keys} | {"recipe": recipe}
+
+
 def model_figures(system: System) -> tuple[str, ...]:
     """The figures about the recommended model, in the order that the report shows them."""
     applies = {
-        "network": True,
+        "surface": True,
         "structures": has_structures(system),
+        "pathways": True,
+        "network": True,
+        "timeline": has_dtrajs(system),
+        "merging": True,
         "timescales": has_dtrajs(system),
         "chapman_kolmogorov": has_dtrajs(system),
         "uncertainty": system["bootstrap"] > 0,
@@ -77,6 +93,8 @@ def noted_steps(system: System) -> list[str]:
         **dict.fromkeys(("hneg", *METHODS), True),
         "model": True,
         "kinetics": True,
+        "description": True,
+        "motion": True,
         "validation": has_dtrajs(system),
         "bootstrap": system["bootstrap"] > 0,
     }
@@ -91,21 +109,27 @@ def products(system: System) -> dict[str, str]:
         "timescales.csv": "relaxation times with memory, and the crossings behind them",
         "lifetimes.csv": "lifetimes with memory",
         "passage_times.csv": "mean first passage times with memory",
+        "pathways.csv": "the main routes from the source to the target, and their shares",
+        "committors.csv": "each state's probability of reaching the target before the source",
         "transition_matrix.csv": "transition probabilities between macrostates",
         "network.graphml": "the same as a graph",
         "graph.graphml": "the graph of the best HNEG configuration",
         "scores.csv": "every HNEG configuration",
         "methods.csv": "the three methods side by side",
     }
+    if has_descriptors(system):
+        files["descriptors.csv"] = "what tells each state from the others, and its means"
+        files["distributions.csv"] = "the distribution of each of those descriptors"
     if is_clustered(system):
         files["features.csv"] = "the features behind the microstates, and their held-out scores"
         files["trajectories.csv"] = "the file in which each trajectory starts"
         files["frames.csv"] = "where each frame of each trajectory is in the files"
     if has_dtrajs(system):
+        files["restarts.csv"] = "the frames from which further runs would help most"
         files["microstates.npz"] = "the microstate of each frame"
         files["macrostate_trajectories.npz"] = "one array for each trajectory"
     if has_structures(system):
-        files["structures"] = "a PDB file for each macrostate"
+        files["structures"] = "a structure and an ensemble of each state, and a script for PyMOL"
     if system["bootstrap"]:
         files["intervals.csv"] = "95% intervals of populations and plain Markov timescales"
         files["stability.csv"] = "how often each microstate stays with its macrostate"

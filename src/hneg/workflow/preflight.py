@@ -1,11 +1,18 @@
 """Faults in the input files that can be found before any job starts."""
 
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from hneg.arraytypes import Ints
 from hneg.config.study import System, source_of
 from hneg.errors import InputError
-from hneg.workflow.plan import READING
+from hneg.workflow.guard import input_files
+from hneg.workflow.plan import READING, survey_of
+
+if TYPE_CHECKING:
+    from hneg.io.origins import Origins
 
 # Larger input is left to its job, because this check may run on the login node of a cluster.
 MOST_BYTES = 100_000_000
@@ -16,7 +23,7 @@ def check(name: str, system: System) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the jobs give them, for the report
             if source_of(system) == "trajectories":
-                _check_trajectories(system)
+                _check_report(system, _check_trajectories(system))
             elif source_of(system) == "features":
                 _check_features(system)
             elif source_of(system) != "simulate":
@@ -30,6 +37,23 @@ def check(name: str, system: System) -> None:
                 _check_side_chains(system)
     except InputError as error:
         raise InputError(f"systems.{name}: {error}") from None
+
+
+def _is_small(files: Iterable[str]) -> bool:
+    return sum(Path(file).stat().st_size for file in files) <= MOST_BYTES
+
+
+def _check_report(system: System, origins: "Origins | None", names: Ints | None = None) -> None:
+    """The keys that only the description of the states uses, which is among the last jobs."""
+    if not (system["reference"] or system["observables"] or system["surface"]):
+        return
+    from hneg.workflow.material import material_of
+
+    material = material_of(survey_of(system), origins, names)
+    _ = material.sizes
+    files = input_files(system, ("observables", "features"))
+    if _is_small(files) and (origins or not system["observables"]):
+        _ = material.axes
 
 
 def _check_lengths(system: System, lengths: list[int]) -> None:
@@ -46,7 +70,8 @@ def _check_side_chains(system: System) -> None:
     select_atoms(topology, system["figures"]["side_chains"], "figures.side_chains")
 
 
-def _check_trajectories(system: System) -> None:
+def _check_trajectories(system: System) -> "Origins | None":
+    from hneg.io.origins import Origins
     from hneg.io.selection import select_atoms, torsion_atoms
     from hneg.microstates.streaming import Source
 
@@ -56,37 +81,42 @@ def _check_trajectories(system: System) -> None:
     torsion_atoms(reader.topology, system["ramachandran"])
     if system["partner"]:
         select_atoms(reader.topology, system["partner"], "partner", 1)
-    if None not in [reader.check(path) for path in files]:  # text would have to be read in full
-        _check_lengths(system, source.timeline.lengths.tolist())
+    if None in [reader.check(path) for path in files]:  # text would have to be read in full
+        return None
+    _check_lengths(system, source.timeline.lengths.tolist())
+    return Origins(source.timeline, files)
 
 
 def _check_features(system: System) -> None:
-    if sum(Path(file).stat().st_size for file in system["features"]) <= MOST_BYTES:
+    if _is_small(system["features"]):
+        from hneg.io.origins import Origins
         from hneg.microstates.recipe import Recipe
 
         recipe = Recipe.of(system)
         assert recipe.arrays
         recipe.arrays.columns()
         _check_lengths(system, recipe.timeline.lengths.tolist())
+        _check_report(system, Origins(recipe.timeline, system["features"]))
 
 
 def _check_microstates(system: System) -> None:
-    files = system["counts"] or system["assignments"]
-    if sum(Path(file).stat().st_size for file in files) > MOST_BYTES:
+    if not _is_small(system["counts"] or system["assignments"]):
         return
     from hneg.analysis.structures import center_frames
-    from hneg.io.assignments import read_assignments
+    from hneg.io.assignments import read_with_origins
     from hneg.io.matrices import read_counts
     from hneg.markov.counts import count_transitions
 
+    origins = None
     if system["counts"]:
         counts = read_counts(system["counts"], system["lag"], system["key"])
     else:
         options = {
             key: system[key] for key in ("column", "key", "limits", "skip", "stride", "times")
         }
-        microstates = read_assignments(system["assignments"], **options)
+        microstates, origins = read_with_origins(system["assignments"], **options)
         counts = count_transitions(microstates, system["lag"] or 1)
     counts.check_states(system["states"])
     if system["centers"]:
         center_frames(system["centers"], system["topology"], counts.names)
+    _check_report(system, origins, counts.names)

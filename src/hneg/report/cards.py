@@ -1,0 +1,70 @@
+"""Each state's card on the page: its means, and a small plot of each of its descriptors."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hneg.limits import MAX_DESCRIBED
+from hneg.report.numbers import named_states, number
+from hneg.report.results import Results, Row
+
+FEWEST_PLOTS, MOST_MEANS = 4, 8
+FEW_STRUCTURES = 10
+WIDTH, HEIGHT = 144, 40  # of a plot, in the units of its SVG
+TITLES = {"contact": "{} contact", "helix": "helix {}", "strand": "strand {}"}
+
+
+def _outline(shares: pd.Series, highest: float) -> str:
+    """A histogram as an SVG path."""
+    heights = np.rint(HEIGHT * (1 - shares.to_numpy() / highest)).astype(int)
+    ends = np.flatnonzero(np.diff(heights, append=-1))
+    steps = "".join(f"V{heights[end]}H{(end + 1) * WIDTH // len(heights)}" for end in ends)
+    return f"M0 {HEIGHT}{steps}V{HEIGHT}Z"
+
+
+def _plot(row: Row, bins: pd.DataFrame) -> dict[str, Any]:
+    against = row["against"].split() if isinstance(row["against"], str) else []
+    plot = {
+        "title": TITLES.get(row["kind"], "{}").format(row["name"]),
+        "phrase": row["phrase"],
+        "against": named_states(against, 2) if against else "",
+    }
+    if row["unit"] == "share":
+        return plot | {"shares": (row["value"], row["elsewhere"])}
+    highest, centres = bins[["share", "elsewhere"]].to_numpy().max(), bins["bin"].to_numpy()
+    half = (centres[1] - centres[0]) / 2
+    ticks = np.linspace(centres[0] - half, centres[-1] + half, 3).round(9)
+    degrees = "°" * (row["unit"] == "degrees")
+    return plot | {
+        "outlines": [_outline(bins[column], highest) for column in ("share", "elsewhere")],
+        "ticks": [number(tick + 0.0) + degrees for tick in ticks],
+    }
+
+
+def _mean(row: Row) -> tuple[str, str]:
+    """With as many decimals as show two digits of the spread."""
+    unit = f" {row['unit']}" if isinstance(row["unit"], str) else ""
+    if not row["spread"] > 1e-7 * abs(row["value"]):
+        return row["name"], number(row["value"]) + unit
+    decimals = max(0, 1 - math.floor(math.log10(row["spread"])))
+    text = f"{row['value']:,.{decimals}f} ± {row['spread']:,.{decimals}f}{unit}"
+    return row["name"], text.replace("-", "−")
+
+
+def cards(results: Results) -> list[dict[str, Any]]:
+    """There are none if the data hold nothing to describe the states by."""
+    if not (rows := results.rows("descriptors")):
+        return []
+    bins = dict(list(results.table("distributions").groupby(["macrostate", "kind", "name"])))
+    found = []
+    for state in results.states[:MAX_DESCRIBED]:
+        own = [row for row in rows if row["macrostate"] == state["macrostate"]]
+        traits = [row for row in own if isinstance(row["phrase"], str)]
+        shown = traits[: max(FEWEST_PLOTS, sum(row["clause"] > 0 for row in traits))]
+        plots = [_plot(row, bins[row["macrostate"], row["kind"], row["name"]]) for row in shown]
+        means = [_mean(row) for row in own if row not in traits][:MOST_MEANS]
+        few = [row["frames"] for row in traits if row["frames"] < FEW_STRUCTURES]
+        found.append(state | {"plots": plots, "means": means, "few": few[0] if few else 0})
+    return found

@@ -1,0 +1,58 @@
+"""The settings that a run used, in words."""
+
+from typing import Any
+
+from hneg.config.bundle import ROOT
+from hneg.config.schema import schema
+from hneg.config.study import source_of
+from hneg.report.numbers import duration
+from hneg.report.results import Results
+
+UNLISTED = ("figures", "assign_jobs", "stand_in", "note")
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(
+            f"{k}: {shown(v)}".removeprefix(": ") for k, v in value.items() if v is not None
+        )
+    if isinstance(value, list) and isinstance(value[0], str) and len(value) > 2:
+        return f"{len(value)} files: {shown(value[0])} … {shown(value[-1])}"
+    if isinstance(value, list):
+        return ", ".join(map(shown, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:g}" if isinstance(value, float) else str(value).removeprefix(f"{ROOT}/")
+
+
+def settings(results: Results) -> list[tuple[str, ...]]:
+    """(key, value, whether it was set or left to its default), with automatic values filled in."""
+    system, facts = results.system, results.facts
+    step, stride = facts["timestep"], facts.get("stride", 1)
+    used = system | {
+        "atoms": f"{system['atoms']} ({facts.get('atoms')} atoms)",
+        "microstates": facts["microstates"],
+        "subsample": "all frames" if stride == 1 else f"1 frame in {stride}",
+        "lag": f"{facts['lag']} frames",
+        "timestep": duration(step / system["stride"], "ps")
+        if step
+        else "unknown, so times are in frames",
+        "states": len(results.states),
+        "source": facts.get("source"),
+        "target": facts.get("target"),
+        "columns": system["columns"] and ", ".join(system["columns"]),
+    }
+    how = {
+        "microstates": "default: one for 100 frames, up to a limit",
+        "lag": "default: chosen from the implied timescales",
+        "timestep": "default: from the trajectories" if step else "default",
+        "states": "default: chosen by the method",
+        **dict.fromkeys(("source", "target"), "default: an end of the slowest process"),
+    }
+    rows: list[tuple[str, ...]] = []
+    for key, rule in schema()["$defs"]["system"]["properties"].items():
+        applies = source_of(system) in rule.get("with", [source_of(system)])
+        if applies and used[key] is not None and key not in UNLISTED:
+            was_set = key in results.given and system[key] is not None
+            rows.append((key, shown(used[key]), "set" if was_set else how.get(key, "default")))
+    return rows

@@ -1,0 +1,101 @@
+"""What the page needs to show the ensembles in 3-D with no network: a viewer, and the atoms."""
+
+import base64
+import gzip
+import json
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from hneg.analysis.drawing import evenly
+from hneg.figures.palette import hex_colour
+from hneg.limits import MAX_DESCRIBED
+from hneg.report.results import Results
+
+MOST_LINES = 150_000  # atoms times frames of one system, which come to about 3 MB
+MOST_WHOLE = 300  # a molecule with more heavy atoms loses the side chains that are not named
+BACKBONE = ("N", "CA", "C", "O")
+FEWEST_FOR_CARTOON = 6  # residues
+RESIDUE = slice(17, 27)  # a PDB line's columns for the residue's name, chain and number
+
+
+def _packed(text: str) -> str:
+    return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+
+
+def library() -> str:
+    """The script of chemiscope, which holds 3Dmol.js. Importing that package would be slow."""
+    package = find_spec("chemiscope")
+    if not (package and package.origin):
+        return ""
+    script = Path(package.origin).parent / "sphinx" / "static" / "chemiscope.min.js"
+    return _packed(script.read_text(encoding="utf-8")) if script.is_file() else ""
+
+
+def _models(path: Path) -> list[list[str]]:
+    """The lines of the heavy atoms in each model of a PDB file."""
+    models = (model.splitlines() for model in path.read_text(encoding="utf-8").split("ENDMDL"))
+    heavy = (
+        [x for x in model if x.startswith(("ATOM", "HETATM")) and x[76:78].strip() != "H"]
+        for model in models
+    )
+    return [model for model in heavy if model]
+
+
+def _labels(names: set[str], residues: list[str]) -> dict[str, str]:
+    """The residue that each name stands for, where there is no doubt."""
+    found = {}
+    for name in sorted(names):
+        chain, _, rest = name.rpartition(":")
+        same = [
+            x for x in residues if x[:4].strip() + x[5:].strip() == rest and chain in ("", x[4])
+        ]
+        if len(same) == 1:
+            found[name] = same[0]
+    return found
+
+
+def _joined(model: list[str]) -> str:
+    """3Dmol.js joins only the residues that it knows, so NME, HIE and all others pass for ALA."""
+    linked = {line[RESIDUE] for line in model if line[12:16].strip() in ("N", "C")}
+    return "\n".join(f"ATOM  {x[6:17]}ALA {x[21:]}" if x[RESIDUE] in linked else x for x in model)
+
+
+def _ensemble(path: Path, names: set[str], room: int) -> dict[str, Any]:
+    models = _models(path)
+    residues = list(dict.fromkeys(line[RESIDUE] for line in models[0]))
+    amino = {line[RESIDUE] for line in models[0] if line[12:16].strip() == "CA"}
+    labels = _labels(names, residues)
+    if len(models[0]) > MOST_WHOLE:
+        cut = amino - set(labels.values())
+        models = [
+            [x for x in model if x[RESIDUE] not in cut or x[12:16].strip() in BACKBONE]
+            for model in models
+        ]
+    style = "cartoon" if len(amino) >= FEWEST_FOR_CARTOON else "sticks"
+    shown = evenly(len(models), max(1, room // len(models[0])))
+    return {
+        "models": [_joined(models[index]) for index in shown],
+        "style": "beads" if len(models[0]) == len(residues) else style,
+        "labels": [
+            {"text": name, "chain": residue[4], "resi": int(residue[5:9])}
+            for name, residue in labels.items()
+            if residue[5:9].strip().lstrip("-").isdecimal()
+        ],
+    }
+
+
+def ensembles(results: Results) -> str:
+    """Each state's frames, its colour, and the residues that its sentence names."""
+    states = range(min(len(results.states), MAX_DESCRIBED))
+    named: list[set[str]] = [set() for _ in states]
+    for row in results.rows("descriptors"):
+        if row["clause"] and isinstance(row["residues"], str):
+            named[row["macrostate"]] |= set(row["residues"].split())
+    folder, room = results.folder / "structures", MOST_LINES // len(states)
+    found = [
+        _ensemble(folder / f"ensemble_{state}.pdb", named[state], room)
+        | {"colour": hex_colour(state)}
+        for state in states
+    ]
+    return _packed(json.dumps(found))

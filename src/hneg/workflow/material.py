@@ -1,0 +1,24 @@
+"""A system's settings as the material from which its states are described."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hneg.analysis.states.material import Material
+from hneg.analysis.structures import center_frames
+from hneg.arraytypes import Ints
+from hneg.io.origins import Origins
+from hneg.microstates.recipe import Recipe
+
+
+def material_of(
+    settings: Mapping[str, Any], origins: Origins | None, names: Ints | None
+) -> Material:
+    """`settings` are those of `plan.survey_of`, and `names` are the labels of the microstates."""
+    recipe = centers = None
+    if settings["recipe"]:
+        files = {key: settings[key] for key in ("trajectories", "topology")}
+        recipe = Recipe.of(settings["recipe"], **files)
+    elif settings["centers"] and names is not None:
+        centers = center_frames(settings["centers"], settings["topology"], names)
+    given = settings["reference"], settings["observables"] or {}, settings["surface"] or ()
+    return Material(recipe, centers, origins, *given)

@@ -1,0 +1,36 @@
+"""Where the macrostates lie, and what tells them apart."""
+
+from typing import TYPE_CHECKING
+
+from hneg.analysis.states.survey import survey
+from hneg.io import store
+from hneg.io.origins import Origins
+from hneg.io.tables import read_csv, read_lumping, write_table
+from hneg.microstates.recipe import Rule
+from hneg.tables.descriptors import descriptor_tables
+from hneg.tables.surface import surface_table
+from hneg.workflow.job import job
+from hneg.workflow.material import material_of
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    inputs, output = snakemake.input, snakemake.output
+    stand_in, counts = snakemake.params.settings["stand_in"], store.load_counts(inputs.counts)
+    populations = read_csv(inputs.states)["population"].to_numpy()
+    files = {key: inputs[key] or None for key in ("trajectories", "topology")}
+    origins = Origins.load(inputs.origins) if inputs.origins else None
+    found = survey(
+        material_of(snakemake.params.survey | files, origins, counts.names),
+        counts,
+        read_lumping(inputs.lumping),
+        populations,
+        store.load_microstates(inputs.microstates) if inputs.microstates else None,
+        Rule.from_arrays(store.load(inputs.labelling)) if inputs.labelling else None,
+    )
+    write_table(output.surface, surface_table(found.plane, found.sample, populations), stand_in)
+    if output.get("descriptors"):
+        descriptors, distributions = descriptor_tables(found, populations)
+        write_table(output.descriptors, descriptors, stand_in)
+        write_table(output.distributions, distributions, stand_in)

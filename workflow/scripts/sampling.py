@@ -1,0 +1,26 @@
+"""How well the runs mix, and where further ones should start."""
+
+from typing import TYPE_CHECKING
+
+from hneg.analysis.restarts import restarts
+from hneg.io import store
+from hneg.io.origins import Origins
+from hneg.io.tables import read_lumping, write_table
+from hneg.markov.lag import typical_length
+from hneg.tables.model import Clock
+from hneg.tables.motion import restarts_table, timeline_table
+from hneg.workflow import handover
+from hneg.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    inputs, output = snakemake.input, snakemake.output
+    stand_in = snakemake.params.settings["stand_in"]
+    macro = store.load_microstates(inputs.microstates).relabelled(read_lumping(inputs.lumping))
+    model, timestep = handover.load_model(inputs.model)
+    advice, clock = restarts(model, typical_length([len(path) for path in macro])), Clock(timestep)
+    table = restarts_table(advice, macro, Origins.load(inputs.origins), clock)
+    write_table(output.restarts, table, stand_in)
+    write_table(output.timeline, timeline_table(macro, model.n_states, clock), stand_in)
