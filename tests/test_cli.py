@@ -84,6 +84,7 @@ def test_a_wheel_carries_the_workflow_and_its_data(tmp_path):
         "-m",
         "hneg",
         "run",
+        "--verbose",
         "--",
         "results/trpzip2/work/configurations/0p41-11.npz",
     ]

@@ -6,8 +6,15 @@ import os
 import sys
 from pathlib import Path
 
+from hneg.cli.quiet import run_quietly
 from hneg.config.bundle import ROOT
 from hneg.config.caches import user_cache
+
+# Whoever gives one of these wants Snakemake's output, or needs the terminal.
+SNAKEMAKES_OWN = {
+    *("-n", "--dry-run", "--dryrun", "-p", "--printshellcmds", "-q", "--quiet"),
+    *("--logger", "--debug", "--debug-dag", "--show-failed-logs", "--stdout"),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--config", "-C", nargs="+", action="extend", default=[], metavar="KEY=VALUE")
     add("--profile", help="a folder, or one that is shipped: slurm, generic")
     add("--cores", "-c", nargs="?", const="all", metavar="N", help="default: all")
+    add("--verbose", action="store_true", help="show Snakemake's own output, not a progress bar")
 
 
 def _shipped(name: str, candidate: Path) -> str:
@@ -41,4 +49,6 @@ def execute(arguments: argparse.Namespace) -> None:
     os.environ["XDG_CACHE_HOME"] = str(user_cache())
     if not os.access(Path(os.path.expanduser("~")), os.W_OK):
         os.environ.setdefault("MPLCONFIGDIR", str(user_cache() / "matplotlib"))
-    os.execv(sys.executable, command)
+    if arguments.verbose or SNAKEMAKES_OWN & {word.split("=")[0] for word in arguments.snakemake}:
+        os.execv(sys.executable, command)
+    sys.exit(run_quietly(command))

@@ -1,0 +1,108 @@
+"""What Snakemake prints, boiled down to the stage that a run is in, and to what went wrong."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+from hneg.workflow.ending import ANSWER
+
+# A run is in the first stage that has a job left. Rules that are not listed belong to the last.
+STAGES = {
+    "Downloading": "download_structure download_protein",
+    "Simulating": "prepare simulate",
+    "Making microstates": "centers assign microstates read_assignments",
+    "Counting transitions": "count read_counts",
+    "Lumping": "levels configuration best_configuration pcca lump refine",
+    "Estimating rates": "model kinetics microstate_timescales validate bootstrap",
+    "Describing the states": "describe locate structures motion sampling",
+    "Running the comparison": "contest variant repeat replicate_protein",
+    "Writing the results": "",
+}
+MOST_LINES, MOST_CAUSES = 25, 4
+# Snakemake's lines on a good day, and its general remarks on a bad one.
+ROUTINE = re.compile(
+    r"$|\s|\[.*\]$|(local)?rule \w+:|-+ +-+$|job +count|\w+ +\d+$|SNAKEMAKE$|=+$|Job stats:"
+    r"|Using (shell|.*profile)|Assuming |Building DAG|Provided |Rules claiming|Select jobs|Execute "
+    r"|host: |Finished jobid|\d+ of \d+ steps|Complete log|Shutting down|Exiting because"
+    r"|Error in (rule|group)|RuleException|WorkflowError:$|At least one job|Removing output"
+    r"|Conda environments: |Singularity containers: "
+)
+
+
+class Transcript:
+    """Takes the lines that Snakemake and its jobs write to stderr, one by one."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.results: Path | None = None  # where the report is, if it was asked for
+        self.done = self.total = 0
+        self.up_to_date = False
+        self.warnings: dict[str, bool] = {}  # and whether each came from a job
+        self._left: Counter[str] = Counter()
+        self._failed: dict[str, str] = {}  # the rule of each failed job's log
+        self._block = self._rule = ""
+
+    def add(self, line: str) -> None:
+        if line.startswith(ANSWER):
+            self.results = Path(line.removeprefix(ANSWER))
+            return
+        self.lines.append(line)
+        if line.startswith(("Job stats:", "Error in ")):
+            self._block = line.split()[0]
+        elif not line.startswith(" ") and self._block == "Error":
+            self._block = ""
+        if self._block == "Job" and (row := re.fullmatch(r"(\w+) +(\d+)", line)):
+            if row[1] == "total":
+                self.total, self._block = int(row[2]), ""
+            else:
+                self._left[row[1]] = int(row[2])
+        elif self._block == "Error":
+            if rule := re.search(r"rule (\w+):$", line):
+                self._rule = rule[1]
+            if log := re.match(r" +log: (.*?\.log)(,| \(check)", line):
+                self._failed[log[1]] = self._rule
+        elif finished := re.match(r"Finished jobid: \d+ \(Rule: (\w+)\)", line):
+            self._left[finished[1]] -= 1
+        elif steps := re.match(r"(\d+) of \d+ steps", line):
+            self.done = int(steps[1])
+        elif re.match(r"(Warning( \(.*?\))?|\S+ LumpingWarning): ", line):
+            self.warnings[line] = self.total > 0
+        self.up_to_date |= line.startswith("Nothing to be done")
+
+    @property
+    def stage(self) -> str:
+        busy = (
+            name for name, rules in STAGES.items() if any(self._left[x] > 0 for x in rules.split())
+        )
+        return next(busy, list(STAGES)[-1])
+
+    def _remarks(self) -> list[str]:
+        """The last of whatever is not routine."""
+        said = [x for x in self.lines if not ROUTINE.match(x) and x not in self.warnings]
+        return list(dict.fromkeys(said))[-MOST_LINES:]
+
+    def causes(self) -> str:
+        """Why the run failed. A job that could say so has said it in its log."""
+        if self.lines and (wrong := re.match(r"\S+: error: (.*)", self.lines[-1])):
+            return f"Error: {wrong[1]}. `snakemake --help` lists the options."
+        if not self.total:  # before any job, the message is all that there is
+            start = next((i for i, x in enumerate(self.lines) if not ROUTINE.match(x)), 0)
+            return "\n".join(self.lines[start:][-2 * MOST_LINES :]).strip()
+        causes: dict[str, str] = {}
+        for log, rule in self._failed.items():
+            path = Path(log)
+            text = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
+            if text.startswith(("Error", "Traceback")):
+                causes.setdefault("\n".join(text.strip().splitlines()[-MOST_LINES:]), rule)
+        if causes:
+            shown = list(causes.items())[:MOST_CAUSES]
+            return "\n".join(
+                x if x.startswith("Error") else f"The step {rule} failed:\n{x}" for x, rule in shown
+            )
+        remarks, steps = self._remarks(), ", ".join(dict.fromkeys(self._failed.values()))
+        if any(re.search(r"SIGKILL|exit status 137|OUT_OF_MEMORY", line) for line in remarks):
+            return (
+                f"Error: The step {steps} was killed, most likely for lack of memory. Use fewer "
+                "cores, a smaller `subsample`, or a larger machine, and run again."
+            )
+        return "\n".join([f"The step {steps} failed:"] * bool(steps) + remarks)

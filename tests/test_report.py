@@ -1,0 +1,143 @@
+"""The report's words, numbers and colours."""
+
+import itertools
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+
+import hneg
+from hneg.config.study import load
+from hneg.figures import palette, style
+from hneg.io.feature_files import BIASED
+from hneg.report import summary
+from hneg.report.numbers import duration, percent
+from hneg.report.results import Results
+from hneg.report.verdict import verdict
+from planted import planted
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ((13_318, "ps"), "13.3 ns"),
+        ((999.9, "ps"), "1 ns"),
+        ((2.95e6, "ps", 1.49e6, 9.28e6), "2.95 µs (1.49 to 9.28)"),
+        ((13_318, "frames"), "13,318 frames"),
+        ((1, "frames"), "1 frame"),
+        ((np.inf, "ps"), "∞"),
+        ((np.nan, "ps"), "–"),
+    ],
+)
+def test_times_have_a_fitting_unit(arguments, expected):
+    assert duration(*arguments) == expected
+
+
+def test_only_all_is_100_percent():
+    assert list(map(percent, [1, 0.99999, 0.0038, 1e-9])) == ["100%", "99.9%", "0.38%", "<0.001%"]
+
+
+def test_twenty_states_have_twenty_colours_and_none_is_grey():
+    colours = np.array([palette.rgb(state) for state in range(-1, 20)])
+    assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(colours, 2)) > 0.08
+    assert len({palette.hex_colour(state) for state in range(100)}) == 100
+    assert [style.colour(state)[:3] for state in range(20)] == list(map(tuple, colours[1:]))
+
+
+@pytest.fixture
+def results(reported, monkeypatch):
+    monkeypatch.chdir(reported[0])
+    return Results(load(["my.yaml"]), "peptide")
+
+
+def test_the_page_has_the_tables_numbers(results):
+    page = (results.folder.parent / "report.html").read_text()
+    text = re.sub(r"<[^>]*>", "", re.sub(r"(?s)<(script|style).*?</\1>", "", page))
+    slowest = pd.read_csv(results.folder / "timescales.csv").iloc[0]
+    assert slowest["unit"] == "ps"
+    assert f"has a timescale of {slowest['value'] / 1000:.3g} ns" in text
+    assert not re.search(r"\d,\d{3} ps|\bnan\b|\bNone\b|[a-z]\.[A-Z][a-z]", text)
+    assert all(state["sentence"] and state["sentence"] in text for state in results.states)
+    routes = pd.read_csv(results.folder / "pathways.csv")
+    assert set(routes["target"]) == {1}
+    assert routes["share"].sum() > 0.99
+    assert set(re.findall(r'class="chip" style="background: (#\w+)[^>]*>(\d+)', page)) == {
+        (palette.hex_colour(state), str(state)) for state in range(3)
+    }
+
+
+def sound(results):
+    """The run's results, with every doubt taken out."""
+    results.warnings = []
+    results.facts.update(test="passed", extrapolated=False, left_out=0)
+    times = results.table("timescales")
+    times[["low", "high", "crossings"]] = np.outer(times["value"], [0.9, 1.1, 0]) + np.array(
+        [0, 0, 50]
+    )
+    for state in results.states:
+        share = state["population"]
+        state.update(low=0.9 * share, high=1.1 * share, share_of_frames=share)
+        state.update(stability=1, self_transition=0.9)
+    return results
+
+
+def test_sound_results_may_be_quoted(results):
+    said = verdict(sound(results))
+    assert said.level == "good"
+    assert said.trust.startswith("You can quote the timescales")
+    assert "restarts.csv" in said.advice
+
+
+@pytest.mark.parametrize(
+    ("facts", "words"),
+    [
+        ({"test": "memory"}, "use the states, but not the rates"),
+        ({"test": "untested"}, "too short to test the rates"),
+        ({"left_out": 0.4}, "40% of the population is left out"),
+        ({}, "biased"),
+    ],
+)
+def test_no_rate_is_offered_from_a_model_in_doubt(results, facts, words):
+    sound(results).facts.update(facts)
+    results.warnings = [] if facts else [BIASED]
+    said = verdict(results)
+    assert words in said.trust
+    assert "You can quote" not in said.trust
+    assert said.level != "good"
+
+
+def test_the_verdict_names_the_doubtful_timescale_and_state(results):
+    sound(results).table("timescales").loc[0, "crossings"] = 3
+    results.states[2]["low"] /= 10
+    trust = verdict(results).trust
+    assert "You can quote timescale 2:" in trust
+    assert "With only 3 crossings, timescale 1 is only a rough guess" in trust
+    assert "For state 2, the population may be off" in trust
+
+
+@pytest.mark.parametrize("systems", [1, 2, 4, 50])
+def test_the_summary_is_short_however_much_there_is_to_say(results, monkeypatch, systems):
+    results.states, results.warnings = results.states * 40, ["word " * 70] * 20
+    monkeypatch.setattr(summary, "Results", lambda *_: results)
+    study = load(["my.yaml"])
+    study.systems.update(dict.fromkeys(map(str, range(systems - 1))))
+    text = summary.summary(study)
+    assert len(text.splitlines()) <= summary.MOST_LINES
+    assert re.search(r"The report has \d+ (more )?warnings", text)
+
+
+@pytest.mark.parametrize("blocks", [1, 3])
+def test_a_result_shows_its_table_and_plots(blocks, tmp_path):
+    dtrajs, _ = planted(0, blocks=blocks, size=10, frames=5000)
+    result = hneg.lump(dtrajs, 1)
+    html = result._repr_html_()
+    assert html.count("<tr>") == blocks
+    assert all(f"<td>{percent(share)}</td>" in html for share in result.populations)
+    figure = result.plot()
+    assert {"Slow eigenvector 1", "Time (frames)"} <= {axes.get_xlabel() for axes in figure.axes}
+    figure.savefig(tmp_path / "plot.png")
+    from_counts = hneg.lump(result._counts.matrix, 1).plot()
+    assert "Time (frames)" not in {axes.get_xlabel() for axes in from_counts.axes}
+    pyplot.close("all")

@@ -1,0 +1,118 @@
+"""What `hneg run` prints."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+
+import mdtraj
+import numpy as np
+import pytest
+
+from hneg.cli.transcript import STAGES, Transcript
+from running import ROOT, SMALL, hneg, write_small_study
+
+RUN = "run", "--cores", "2", "--configfile", "my.yaml"
+
+
+def test_a_run_ends_with_the_states_and_the_report(reported):
+    lines = reported[1].splitlines()
+    assert len(lines) < 60
+    assert "The report is results/report.html" in lines
+    assert (
+        len([x for x in lines if re.match(r" +[012] +[\d.]+% +[\d.]+ ns +ALA2 [φψ] near", x)]) == 3
+    )
+    assert "jobid" not in reported[1]
+
+
+def test_a_second_run_says_the_same_and_verbose_is_snakemakes_own(reported):
+    folder, first = reported
+    again = hneg(folder, *RUN)
+    assert "Nothing to be done" in again
+    assert again.partition("results/report.html")[0] == first.partition("results/report.html")[0]
+    assert "Building DAG of jobs" in hneg(folder, *RUN, "--verbose")
+
+
+def test_a_failed_job_shows_its_cause(tmp_path):
+    write_small_study(tmp_path)
+    frames = mdtraj.load(tmp_path / "md/run0/traj.xtc", top=tmp_path / "md/top.pdb")
+    frames.xyz[99] = np.nan
+    frames.save(tmp_path / "md/run0/traj.dcd")
+    (tmp_path / "my.yaml").write_text(SMALL.replace("xtc", "dcd"))
+    lines = hneg(tmp_path, *RUN, ok=False).splitlines()
+    assert re.match(r"Error \(peptide\): .*traj.dcd: Frame 99 has NaN", lines[-1])
+    assert len(lines) < 5
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("surface: ALA7 phi", "'ALA7 phi' is no coordinate here"),
+        ("observables: short.npy", "There are 3 rows in 1 runs, but the data have 8,000 frames"),
+        (f"reference: {ROOT}/resources/trpzip2/topology.pdb", "has only 0 of the 10 atoms"),
+    ],
+)
+def test_a_fault_in_the_reports_keys_stops_the_run_before_any_job(tmp_path, line, message):
+    write_small_study(tmp_path)
+    np.save(tmp_path / "short.npy", [0.3, 0.1, 0.5])
+    (tmp_path / "my.yaml").write_text(f"{SMALL}    {line}\n")
+    lines = hneg(tmp_path, *RUN, ok=False).strip().splitlines()
+    assert message in lines[-1]
+    assert len(lines) <= 3
+    assert not list(tmp_path.glob("results/*/*"))
+
+
+def test_an_unknown_option_is_one_line(tmp_path):
+    (line,) = hneg(tmp_path, "run", "--bogus", ok=False).strip().splitlines()
+    assert "unrecognized arguments: --bogus" in line
+
+
+def test_a_terminal_gets_one_bar_and_ctrl_c_leaves_no_lock(reported, tmp_path):
+    pty, termios = pytest.importorskip("pty"), pytest.importorskip("termios")
+    shutil.copytree(
+        reported[0],
+        tmp_path,
+        dirs_exist_ok=True,
+        ignore=shutil.ignore_patterns("results", ".snakemake"),
+    )
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 100))
+    words, shown = [sys.executable, "-m", "hneg", *RUN], b""
+    with subprocess.Popen(
+        words, cwd=tmp_path, stdout=theirs, stderr=theirs, start_new_session=True
+    ) as run:
+        os.close(theirs)
+        while not re.search(rb"Making microstates +\d+%\|.*\| 1/\d+ steps", shown):
+            shown += os.read(ours, 4096)
+        assert b"\n" not in shown
+        os.killpg(run.pid, signal.SIGINT)
+        while b"The run was stopped" not in shown:
+            shown += os.read(ours, 4096)
+    os.close(ours)
+    assert run.returncode == 130
+    assert not list(tmp_path.glob(".snakemake/locks/*"))
+
+
+def failed(log, *more):
+    run = Transcript()
+    start = ["Job stats:", "job  count", "refine  1", "total  1", "Error in rule refine:"]
+    for line in [*start, f"    log: {log} (check log file(s) for error details)", *more]:
+        run.add(line)
+    return run.causes()
+
+
+def test_a_crash_shows_its_traceback_and_a_kill_its_likely_cause(tmp_path):
+    (log := tmp_path / "my refine.log").write_text(
+        "Traceback (most recent call last):\nKeyError: 3\n"
+    )
+    assert failed(log) == "The step refine failed:\n" + log.read_text().strip()
+    log.unlink()
+    assert "lack of memory" in failed(log, "Command 'python' died with <Signals.SIGKILL: 9>.")
+
+
+def test_the_stages_name_rules_that_exist():
+    rules = "".join(path.read_text() for path in (ROOT / "workflow" / "rules").iterdir())
+    names = set(re.findall(r"(?m)(?:^rule|^use rule \w+ as) (\w+)", rules))
+    assert set(" ".join(STAGES.values()).split()) <= names
