@@ -1,7 +1,7 @@
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
-SNAKEMAKE := $(BIN)/snakemake --cores $(CORES) $(if $(CONFIG),--configfile "$(CONFIG)")
+RUN := $(BIN)/hneg run --cores $(CORES)$(if $(CONFIG), --configfile "$(CONFIG)")$(if $(VERBOSE), --verbose)
 
 ifneq ($(shell command -v uv),)
 VENV := uv venv --quiet --allow-existing --python $(PYTHON) .venv
@@ -11,10 +11,10 @@ VENV := $(PYTHON) -m venv .venv
 INSTALL := $(BIN)/python -m ensurepip >/dev/null && $(BIN)/python -m pip install --quiet
 endif
 
-.PHONY: study install peers test test-lowest test-cluster lint sensitivity repeats replicate compare benchmarks pins
+.PHONY: study install peers viewers test test-lowest test-cluster lint sensitivity repeats replicate compare benchmarks pins
 
 study: install
-	$(SNAKEMAKE)
+	$(RUN)
 
 install: .venv/installed
 
@@ -31,6 +31,10 @@ peers: .venv/peers
 	$(INSTALL) --no-deps -r envs/compare.txt
 	touch $@
 
+# Chromium and PyMOL, for the tests that open the results. Needs root on Debian or Ubuntu.
+viewers:
+	tests/install_debian.sh "chromium pymol" chromium pymol
+
 test: install
 	$(BIN)/pytest
 
@@ -44,7 +48,8 @@ test-lowest:
 
 # Needs root on Debian or Ubuntu. The network and mounts are private, so no real Slurm is touched.
 test-cluster: install
-	tests/cluster/install_slurm.sh
+	tests/install_debian.sh "slurmctld slurmd sbatch munged ip" \
+		slurmctld slurmd slurm-client munge iproute2
 	unshare --net --mount $(BIN)/pytest -m cluster tests/cluster
 
 lint: install
@@ -55,10 +60,10 @@ lint: install
 	$(BIN)/snakemake --lint
 
 sensitivity repeats replicate: install
-	$(SNAKEMAKE) -- $@
+	$(RUN) -- $@
 
 compare: peers
-	$(SNAKEMAKE) -- compare
+	$(RUN) -- compare
 
 benchmarks: peers
 	for name in kcenters features lumping rates dynamics study five_lines scale memory protein; \
