@@ -5,6 +5,7 @@ import re
 import mdtraj
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import hneg
 from describing import apart, described, saved, sentence, two_states
@@ -21,7 +22,7 @@ from hneg.markov.trajectories import Microstates
 from hneg.tables.descriptors import descriptor_tables
 from hneg.tables.phrases import phrase
 from running import DATA, ROOT, needs_data
-from toys import coil, hinged, topology_of
+from toys import hinged, topology_of
 
 TRPZIP = ROOT / "resources" / "trpzip2"
 
@@ -127,6 +128,32 @@ def test_centres_alone_show_the_strands_of_a_hairpin(hairpins):
     assert row["value"] == pytest.approx(strands[folded == 1, 1:5].mean(), abs=0.01)
 
 
+def turned(frame, residue, phi, psi):
+    """A real structure, with one residue's φ and ψ changed by these angles."""
+    xyz, topology = frame.xyz[0].copy(), frame.topology
+    n, ca, c = (topology.select(f"resid {residue} and name {x}")[0] for x in ("N", "CA", "C"))
+    for start, end, degrees, own in ((ca, c, psi, "name O"), (n, ca, phi, "not name N")):
+        moved = topology.select(f"resid > {residue} or (resid {residue} and {own})")
+        axis = (xyz[end] - xyz[start]) / np.linalg.norm(xyz[end] - xyz[start])
+        turn = Rotation.from_rotvec(degrees * axis, degrees=True)
+        xyz[moved] = turn.apply(xyz[moved] - xyz[end]) + xyz[end]
+    return xyz
+
+
+@pytest.mark.parametrize("residue", [3, 5, 8])
+def test_a_hinge_is_named_though_a_contact_would_tell_its_states_apart(hairpins, tmp_path, residue):
+    """State 0 shares its φ with state 1 and its ψ with state 2, but only it is folded."""
+    folded = hairpins[int((mdtraj.compute_dssp(hairpins) == "E").sum(axis=1).argmax())]
+    shapes = np.array([turned(folded, residue, *x) for x in ((0, 0), (0, 150), (130, 0))])
+    rng, path = np.random.default_rng(0), np.repeat([0, 1, 2] * 10, 20)
+    xyz = shapes[path] + rng.normal(0, 0.005, (len(path), folded.n_atoms, 3))
+    table = described(*saved(tmp_path, mdtraj.Trajectory(xyz, folded.topology)), [path])[0]
+    assert "contact" in set(table["kind"])
+    for state in range(3):
+        named = set(re.findall(r"[A-Z]{3}\d+", sentence(table, state)))
+        assert named == {str(folded.topology.residue(residue))}
+
+
 def test_residues_with_one_name_are_told_by_their_chain():
     topology = topology_of(["ALA", "GLY"], ["ALA", "GLY"])
     for residue, number in zip(topology.residues, (1, 2, 1, 2), strict=True):
@@ -134,16 +161,18 @@ def test_residues_with_one_name_are_told_by_their_chain():
     assert Molecule(topology, np.arange(16)).names == ["1:ALA1", "1:GLY2", "2:ALA1", "2:GLY2"]
 
 
-def test_a_ligand_that_binds_is_a_contact(tmp_path):
+@pytest.mark.parametrize("turns", [False, True])
+def test_a_ligand_that_binds_is_named_even_if_a_residue_turns_with_it(tmp_path, turns):
     rng = np.random.default_rng(0)
-    path, chain = two_states(rng, 600), coil(32)
-    ligand = chain[-1] + [[0, 0, 0.35], [0.1, 0, 0.45], [0, 0.1, 0.45]]
-    xyz = np.array([np.vstack([chain, ligand + away]) for away in (0, 2)])[path]
+    path = two_states(rng, 600)
+    chain = hinged(rng, path * turns, 8, 6).xyz
+    ligand = np.array([[0, 0, -0.35], [0.1, 0, -0.45], [0, 0.1, -0.45]]) - 2 * path[:, None, None]
     topology = topology_of(["ALA"] * 8, [("LIG", ("C1", "C2", "C3"))])
-    frames = mdtraj.Trajectory(xyz + rng.normal(0, 0.002, xyz.shape), topology)
-    keys = {"reading": {"partner": "resname LIG"}, "surface": ["ALA8-LIG9"]}
-    table = described(*saved(tmp_path, frames), [path], **keys)[0]
-    assert sentence(table, 0) == "ALA8–LIG9 contact formed in 100% (elsewhere 0%)"
+    frames = mdtraj.Trajectory(np.hstack([chain, chain[:, :1] + ligand]), topology)
+    keys = {"reading": {"partner": "resname LIG"}, "surface": ["ALA1-LIG9"]}
+    said = sentence(described(*saved(tmp_path, frames), [path], **keys)[0], 0)
+    assert said.endswith("ALA1–LIG9 contact formed in 100% (elsewhere 0%)")
+    assert said.startswith("ALA7 φ") == turns
 
 
 def angle(*centres):

@@ -1,7 +1,7 @@
 """What tells each macrostate from the others, and which of that goes into its one sentence."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ CLEAR = 0.3  # the least separation that is reported
 BY_CHANCE = 2.2  # over √n: what n independent frames seldom exceed by chance
 # A share varies less by chance than a histogram, and even one structure shows a fold.
 SHARE_BY_CHANCE, PLAIN_TO_SEE = 1.5, 0.75
-TOLD_APART = 0.5
+TOLD_APART, EXPLAINED = 0.5, 0.7
 # A torsion says where the change is, and a contact may only follow from it. So it wins a near tie.
 HEAD_START = 0.05
 MOST_CLAUSES = 4
@@ -74,6 +74,14 @@ class Contrast:
 
     def sentence(self) -> list[Finding]:
         """As few findings as tell the state from each other one, and what completes the picture."""
+        chosen = self._fewest()
+        if len(self._moving) == 1:  # contacts then only follow from that residue's turning
+            turns = replace(self, sources=self._histograms)._fewest()
+            apart = [separation(x.trait.shares[self._others] - x.own) for x in turns]
+            chosen = turns if np.max(apart, axis=0, initial=0).min() >= EXPLAINED else chosen
+        return self._with_partner(chosen + self._overall_shape(chosen))
+
+    def _fewest(self) -> list[Finding]:
         chosen, alike = self.findings()[:1], self._others
         while len(chosen) < MOST_CLAUSES:
             for each in chosen:
@@ -82,7 +90,7 @@ class Contrast:
                 break
             general = self._finding(found.trait, self._others)
             chosen.append(general if general.clear and general.separation >= TOLD_APART else found)
-        return self._with_partner(chosen + self._overall_shape(chosen))
+        return chosen
 
     def _next(self, alike: Ints, chosen: list[Finding]) -> Finding | None:
         """Something new against the states that are still alike, or else against the largest."""
@@ -93,20 +101,29 @@ class Contrast:
                     return each
         return None
 
-    def _overall_shape(self, chosen: list[Finding]) -> list[Finding]:
-        """An element and a contact, unless they would only follow from one residue's turning."""
-        if not chosen:
-            return []
-        moving = {
+    @property
+    def _histograms(self) -> list[Histograms]:
+        return [source for source in self.sources if isinstance(source, Histograms)]
+
+    @property
+    def _moving(self) -> set[str]:
+        """The residues with a torsion that differs from the other states'."""
+        if not len(self._others):
+            return set()
+        return {
             residue
-            for source in self.sources
-            if isinstance(source, Histograms)
+            for source in self._histograms
             for index in np.flatnonzero(source.separations(self._weights(self._others)) >= CLEAR)
             for residue in source.quantities[index].residues[-1:]
         }
+
+    def _overall_shape(self, chosen: list[Finding]) -> list[Finding]:
+        """An element and a contact, unless they would only follow from one residue's turning."""
         strong = [each for each in self.findings() if each.separation >= TOLD_APART]
+        if len(self._moving) <= 1:
+            strong = [each for each in strong if each.trait.quantity.between_molecules]
         more = []
-        for kinds in (("helix", "strand"), ("contact",)) if len(moving) > 1 else ():
+        for kinds in (("helix", "strand"), ("contact",)):
             if not any(each.trait.quantity.kind in kinds for each in chosen):
                 more += [each for each in strong if each.trait.quantity.kind in kinds][:1]
         return more
@@ -120,8 +137,8 @@ class Contrast:
             partner = name[:-1] + PARTNERS[name[-1]]
             found = [
                 self._finding(source.trait(index), self._others)
-                for source in self.sources
-                if isinstance(source, Histograms) and partner not in names
+                for source in self._histograms
+                if partner not in names
                 for index, quantity in enumerate(source.quantities)
                 if quantity.name == partner
             ]

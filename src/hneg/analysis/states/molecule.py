@@ -105,16 +105,15 @@ class Molecule:
         tree = KDTree(points.reshape(-1, 3), balanced_tree=False, compact_nodes=False)
         frame, atoms = np.divmod(tree.query_pairs(reach, output_type="ndarray"), len(residue))
         first, second = residue[atoms].T
-        far = self._places[second] - self._places[first] >= APART
+        far = (second - first >= APART) | (self.pieces[first] != self.pieces[second])
         entries = np.ones(far.sum(), bool), (frame[far, 0], first[far] * residues + second[far])
         return sparse.csr_array(entries, (len(xyz), residues**2))
 
     @cached_property
-    def _places(self) -> Ints:
-        """Each residue's place along the chains, with a gap at each chain's end and each ligand."""
+    def pieces(self) -> Ints:
+        """A number for each residue, which is the same within a chain, and new for each ligand."""
         free = ~np.isin(np.arange(len(self.chains)), polymer(self.topology))
-        gaps = (np.diff(self.chains) != 0) | free[1:] | free[:-1]
-        return np.append(0, np.cumsum(np.where(gaps, APART, 1)))
+        return np.append(0, np.cumsum((np.diff(self.chains) != 0) | free[1:] | free[:-1]))
 
     def distance(self, xyz: Floats, first: int, second: int) -> Floats:
         """Between the closest heavy atoms of two residues."""

@@ -13,6 +13,7 @@ class Quantity(NamedTuple):
     unit: str = ""
     period: float = 0.0  # of an angle
     residues: tuple[str, ...] = ()
+    between_molecules: bool = False  # of a contact
 
     @property
     def label(self) -> str:

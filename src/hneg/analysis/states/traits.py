@@ -89,16 +89,17 @@ class Histograms:
 
 class Contacts:
     def __init__(self, molecule: Molecule, formed: sparse.csr_array, sample: StateSample) -> None:
-        self._names, self._pairs = molecule.names, np.unique(formed.indices)
+        self._molecule, self._pairs = molecule, np.unique(formed.indices)
         compact = formed.data, np.searchsorted(self._pairs, formed.indices), formed.indptr
         matrix = sparse.csr_array(compact, (formed.shape[0], len(self._pairs)), float)
         self._shares = (sample.averaging @ matrix).toarray()
 
     def best(self, contrast: Floats) -> list[Trait]:
-        found = []
+        found, names, pieces = [], self._molecule.names, self._molecule.pieces
         for index in _top(np.abs(contrast @ self._shares)):
-            pair = tuple(self._names[i] for i in divmod(self._pairs[index], len(self._names)))
-            quantity = Quantity("contact", "–".join(pair), residues=pair)
+            a, b = divmod(self._pairs[index], len(names))
+            pair, across = (names[a], names[b]), bool(pieces[a] != pieces[b])
+            quantity = Quantity("contact", "–".join(pair), residues=pair, between_molecules=across)
             found.append(_binary(quantity, self._shares[:, index]))
         return found
 
