@@ -66,6 +66,15 @@ def test_the_tutorial(tmp_path):
     assert mdtraj.load(folder / "structures" / f"state_{len(states) - 1}.pdb").n_atoms == 10
     assert pd.read_csv(folder / "stability.csv")["replicates"].max() == 50
 
+    # The answers that the tutorial ends with.
+    text = (ROOT / "docs" / "tutorial.md").read_text()
+    assert "State 2: " + re.search('sentence starts "(.*?)"', text)[1] in output
+    numbers = r"(?s)holds (\d+)%.*takes (\d+) ps.*from (\d+) to (\d+) ps. About (\d+)%"
+    passage = pd.read_csv(folder / "passage_times.csv").query("`from` == 0 and to == 2").iloc[0]
+    straight = pd.read_csv(folder / "pathways.csv").set_index("pathway")["share"]["0 -> 2"]
+    found = [100 * states["population"][2], *passage[["value", "low", "high"]], 100 * straight]
+    assert list(map(int, re.search(numbers, text).groups())) == pytest.approx(found, rel=0.1)
+
     page = (results / "report.html").read_text()
     assert page.count("data:image/png") == len(list(folder.glob("figures/*.pdf"))) == 16
     assert not re.search(r'(src|href)="(?!data:|#)', page)
