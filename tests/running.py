@@ -70,6 +70,15 @@ def write_small_study(folder):
     (folder / "my.yaml").write_text(SMALL)
 
 
+def write_damaged_study(folder):
+    """The same with a NaN in frame 99, which only a job finds."""
+    write_small_study(folder)
+    frames = mdtraj.load(folder / "md/run0/traj.xtc", top=folder / "md/top.pdb")
+    frames.xyz[99] = float("nan")
+    frames.save(folder / "md/run0/traj.dcd")
+    (folder / "my.yaml").write_text(SMALL.replace("xtc", "dcd"))
+
+
 def tables_in(folder):
     return {str(path.relative_to(folder)): path.read_text() for path in folder.rglob("*.csv")}
 

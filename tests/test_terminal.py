@@ -7,12 +7,11 @@ import signal
 import subprocess
 import sys
 
-import mdtraj
 import numpy as np
 import pytest
 
 from hneg.cli.transcript import STAGES, Transcript
-from running import ROOT, SMALL, hneg, write_small_study
+from running import ROOT, SMALL, hneg, write_damaged_study, write_small_study
 
 RUN = "run", "--cores", "2", "--configfile", "my.yaml"
 
@@ -36,11 +35,7 @@ def test_a_second_run_says_the_same_and_verbose_is_snakemakes_own(reported):
 
 
 def test_a_failed_job_shows_its_cause(tmp_path):
-    write_small_study(tmp_path)
-    frames = mdtraj.load(tmp_path / "md/run0/traj.xtc", top=tmp_path / "md/top.pdb")
-    frames.xyz[99] = np.nan
-    frames.save(tmp_path / "md/run0/traj.dcd")
-    (tmp_path / "my.yaml").write_text(SMALL.replace("xtc", "dcd"))
+    write_damaged_study(tmp_path)
     lines = hneg(tmp_path, *RUN, ok=False).splitlines()
     assert re.match(r"Error \(peptide\): .*traj.dcd: Frame 99 has NaN", lines[-1])
     assert len(lines) < 5

@@ -27,6 +27,7 @@ from running import (
     run,
     snakemake,
     tables_in,
+    write_damaged_study,
     write_small_study,
 )
 
@@ -202,11 +203,7 @@ def test_bad_input_stops_before_any_job(tmp_path, old, new, message):
 
 
 def test_a_fault_found_by_a_job_is_a_plain_message(tmp_path):
-    write_small_study(tmp_path)
-    frames = mdtraj.load(tmp_path / "md/run0/traj.xtc", top=tmp_path / "md/top.pdb")
-    frames.xyz[99] = np.nan
-    frames.save(tmp_path / "md/run0/traj.dcd")
-    (tmp_path / "my.yaml").write_text(SMALL.replace("xtc", "dcd"))
+    write_damaged_study(tmp_path)
     output = snakemake(tmp_path, *CONFIG, ok=False)
     assert "traj.dcd: Frame 99 has NaN" in output
     assert "Traceback" not in output
