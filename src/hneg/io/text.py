@@ -175,12 +175,14 @@ def _blank_separated(body: str, first_line: int) -> str:
     separators = "{!r} may have a thousands separator. Write numbers without one."
     if '"' in body:
         body = re.sub(r'(?m)^""$', "nan", body)  # pandas' missing value in a table of one column
-        refuse(r'"\d{1,3}([, ]\d{3})+"', separators)
+        refuse(r'"\d{1,3}([, ]\d{3})+"|"[-+]?\d{1,3}([,. ]\d{3})+[.,]\d+"', separators)
         body = re.sub(r'"([-+]?\d+),(\d+)"', r"\1.\2", body).replace('"', "")
     if delimiter is None:
         return body
     if delimiter != ",":
         refuse(THOUSANDS, separators)
+        if delimiter != "\t":
+            refuse(r"(?<=[;|]) *[-+]?\d{1,3}( \d{3})+([.,]\d+)?(?= *([;|]|$))", separators)
         body = body.replace(",", ".")
     if delimiter != "\t":
         mark = re.escape(delimiter)
