@@ -139,3 +139,18 @@ def test_observables_of_other_lengths_are_refused(files, tmp_path, lengths, mess
         np.save(tmp_path / f"{number}.npy", RNG.random(length))
     with pytest.raises(InputError, match=message):
         described(*files, PATHS, observables={"": sorted(tmp_path.iterdir())})
+
+
+def test_columns_with_one_name_stay_apart(files, tmp_path):
+    table = np.outer(np.concatenate(VALUES), [1, 10])
+    np.savetxt(tmp_path / "o.csv", table, delimiter=",", header="nm,nm", comments="")
+    found = described(*files, PATHS, observables={"": [tmp_path / "o.csv"]})[0]
+    means = found.query("kind == 'observable' and macrostate == 0").set_index("name")["value"]
+    assert means.to_dict() == pytest.approx({"nm": 3, "nm (2)": 30}, rel=0.01)
+
+
+@pytest.mark.parametrize("row", ['0.6,"-1,206.6"', "0,6;-1 206,6", '0.6,"1.206,6"'])
+def test_a_thousands_separator_does_not_split_a_value(files, tmp_path, row):
+    (tmp_path / "o.csv").write_text(f"{row}\n" * len(PATH))
+    with pytest.raises(InputError, match=r"Line 1: .* may have a thousands separator"):
+        described(*files, PATHS, observables={"": [tmp_path / "o.csv"]})

@@ -1,5 +1,6 @@
 """The user's data about the frames, and the names that the config gives to quantities in them."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -22,9 +23,14 @@ from hneg.io.selection import select_atoms
 from hneg.microstates.recipe import Recipe
 
 
-def _quantities(kind: str, columns: Columns) -> list[Quantity]:
-    names = [f"{kind} {name}" if name.isdecimal() else name for name in columns.names]
-    return [Quantity(kind, name, "", x) for name, x in zip(names, columns.periods, strict=True)]
+def _quantities(kind: str, columns: Columns, seen: Counter[str]) -> list[Quantity]:
+    """A name that has been `seen` gets a number, or one column would pass for another."""
+    found = []
+    for given, period in zip(columns.names, columns.periods, strict=True):
+        name = f"{kind} {given}" if given.isdecimal() else given
+        seen[name] += 1
+        found.append(Quantity(kind, name + f" ({seen[name]})" * (seen[name] > 1), "", period))
+    return found
 
 
 @dataclass(frozen=True)
@@ -73,15 +79,16 @@ class Material:
         if not (self.recipe and self.recipe.arrays):
             return {}
         columns = self.recipe.arrays.columns()
-        return dict(zip(_quantities("feature", columns), columns.indices.tolist(), strict=True))
+        quantities = _quantities("feature", columns, Counter())
+        return dict(zip(quantities, columns.indices.tolist(), strict=True))
 
     @cached_property
     def observed(self) -> list[tuple[ObservableFiles, list[Quantity]]]:
-        found = []
+        found, seen = [], Counter[str]()
         for name, paths in self.observables.items():
             assert self.origins
             files = ObservableFiles(name, paths, self.origins)
-            found.append((files, _quantities("observable", files.named)))
+            found.append((files, _quantities("observable", files.named, seen)))
         return found
 
     @cached_property
