@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from hneg.cli.transcript import STAGES, Transcript
-from running import ROOT, SMALL, hneg, write_damaged_study, write_small_study
+from running import ROOT, SMALL, hneg, run, write_damaged_study, write_small_study
 
 RUN = "run", "--cores", "2", "--configfile", "my.yaml"
 
@@ -32,6 +32,12 @@ def test_a_second_run_says_the_same_and_verbose_is_snakemakes_own(reported):
     assert "Nothing to be done" in again
     assert again.partition("results/report.html")[0] == first.partition("results/report.html")[0]
     assert "Building DAG of jobs" in hneg(folder, *RUN, "--verbose")
+
+
+def test_a_terminal_without_greek_gets_the_names_of_the_letters(reported):
+    env = os.environ | {"PYTHONIOENCODING": "ascii"}
+    output = run([sys.executable, "-m", "hneg", *RUN], reported[0], env=env)
+    assert re.search(r"ALA2 phi near -\d+ deg", output)
 
 
 def test_a_failed_job_shows_its_cause(tmp_path):
@@ -77,25 +83,25 @@ def test_a_terminal_gets_one_bar_and_ctrl_c_leaves_no_lock(reported, tmp_path):
     words, shown = [sys.executable, "-m", "hneg", *RUN], b""
     with subprocess.Popen(
         words, cwd=tmp_path, stdout=theirs, stderr=theirs, start_new_session=True
-    ) as run:
+    ) as child:
         os.close(theirs)
         while not re.search(rb"Making microstates +\d+%\|.*\| 1/\d+ steps", shown):
             shown += os.read(ours, 4096)
         assert b"\n" not in shown
-        os.killpg(run.pid, signal.SIGINT)
+        os.killpg(child.pid, signal.SIGINT)
         while b"The run was stopped" not in shown:
             shown += os.read(ours, 4096)
     os.close(ours)
-    assert run.returncode == 130
+    assert child.returncode == 130
     assert not list(tmp_path.glob(".snakemake/locks/*"))
 
 
 def failed(log, *more):
-    run = Transcript()
+    said = Transcript()
     start = ["Job stats:", "job  count", "refine  1", "total  1", "Error in rule refine:"]
     for line in [*start, f"    log: {log} (check log file(s) for error details)", *more]:
-        run.add(line)
-    return run.causes()
+        said.add(line)
+    return said.causes()
 
 
 def test_a_crash_shows_its_traceback_and_a_kill_its_likely_cause(tmp_path):

@@ -8,6 +8,7 @@ from typing import Any
 
 from hneg import __version__
 from hneg.cli import cluster, lump, run
+from hneg.cli.spelling import spell_out_what_cannot_be_printed
 from hneg.errors import InputError, LumpingWarning
 
 
@@ -30,6 +31,7 @@ def _show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    spell_out_what_cannot_be_printed()
     parser = _parser()
     arguments, rest = parser.parse_known_args(argv)
     if rest and arguments.command != "run":
