@@ -113,6 +113,21 @@ def test_a_crash_shows_its_traceback_and_a_kill_its_likely_cause(tmp_path):
     assert "lack of memory" in failed(log, "Command 'python' died with <Signals.SIGKILL: 9>.")
 
 
+def test_a_failed_group_shows_its_one_cause_or_else_the_schedulers(tmp_path):
+    lines = ["Job stats:", "total  2", "Submitted group job 5 with external jobid '7'."]
+    lines += ["    message: SLURM-job '7' failed, SLURM status is: 'TIMEOUT'.", "    jobs:"]
+    for rule in ("model", "motion"):
+        (log := tmp_path / f"{rule}.log").touch()
+        lines += [f"        rule {rule}:", f"            log: {log}, 7.log (check log file(s))"]
+    lines += ["Removing output files of failed job model:", "results/peptide/states.csv"]
+    said = Transcript()
+    for line in lines:
+        said.add(line)
+    assert said.causes().splitlines()[1:] == ["SLURM-job '7' failed, SLURM status is: 'TIMEOUT'."]
+    log.write_text("Error (peptide): target names state 17.\n")
+    assert said.causes() == "Error (peptide): target names state 17."
+
+
 def test_the_stages_name_rules_that_exist():
     rules = "".join(path.read_text() for path in (ROOT / "workflow" / "rules").iterdir())
     names = set(re.findall(r"(?m)(?:^rule|^use rule \w+ as) (\w+)", rules))

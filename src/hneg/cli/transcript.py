@@ -1,5 +1,6 @@
 """What Snakemake prints, boiled down to the stage that a run is in, and to what went wrong."""
 
+import itertools
 import re
 from collections import Counter
 from pathlib import Path
@@ -25,7 +26,8 @@ ROUTINE = re.compile(
     r"|Using (shell|.*profile)|Assuming |Building DAG|Provided |Rules claiming|Select jobs|Execute "
     r"|host: |Finished jobid|\d+ of \d+ steps|Complete log|Shutting down|Exiting because"
     r"|Error in (rule|group)|RuleException|WorkflowError:$|At least one job|Removing output"
-    r"|Conda environments: |Singularity containers: "
+    r"|Conda environments: |Singularity containers: |Elapsed time|Submitted |Job \d+ has been subm"
+    r"|\[.*\] Group job|Trying to restart"
 )
 
 
@@ -40,27 +42,25 @@ class Transcript:
         self.warnings: dict[str, bool] = {}  # and whether each came from a job
         self._left: Counter[str] = Counter()
         self._failed: dict[str, str] = {}  # the rule of each failed job's log
-        self._block = self._rule = ""
+        self._in_table, self._rule = False, ""
 
     def add(self, line: str) -> None:
         if line.startswith(ANSWER):
             self.results = Path(line.removeprefix(ANSWER))
             return
         self.lines.append(line)
-        if line.startswith(("Job stats:", "Error in ")):
-            self._block = line.split()[0]
-        elif not line.startswith(" ") and self._block == "Error":
-            self._block = ""
-        if self._block == "Job" and (row := re.fullmatch(r"(\w+) +(\d+)", line)):
+        self._in_table |= line.startswith("Job stats:")
+        if self._in_table and (row := re.fullmatch(r"(\w+) +(\d+)", line)):
             if row[1] == "total":
-                self.total, self._block = int(row[2]), ""
+                self.total, self._in_table = int(row[2]), False
             else:
                 self._left[row[1]] = int(row[2])
-        elif self._block == "Error":
-            if rule := re.search(r"rule (\w+):$", line):
-                self._rule = rule[1]
-            if log := re.match(r" +log: (.*?\.log)(,| \(check)", line):
-                self._failed[log[1]] = self._rule
+        elif rule := re.search(r"rule (\w+):$", line):
+            self._rule = rule[1]
+        elif line.startswith("["):  # the time, with which each message starts
+            self._rule = ""
+        elif log := re.match(r" +log: (.*?\.log)(, .*)? \(check log", line):
+            self._failed[log[1]] = self._rule  # a group lists all its jobs, failed or not
         elif finished := re.match(r"Finished jobid: \d+ \(Rule: (\w+)\)", line):
             self._left[finished[1]] -= 1
         elif steps := re.match(r"(\d+) of \d+ steps", line):
@@ -78,7 +78,11 @@ class Transcript:
 
     def _remarks(self) -> list[str]:
         """The last of whatever is not routine."""
-        said = [x for x in self.lines if not ROUTINE.match(x) and x not in self.warnings]
+        said = []
+        for before, line in itertools.pairwise(["", *self.lines]):
+            line = re.sub(r"^ +message: (?!None)", "", line)  # where a scheduler's reason is
+            if not (ROUTINE.match(line) or line in self.warnings or before.startswith("Removing ")):
+                said.append(line)
         return list(dict.fromkeys(said))[-MOST_LINES:]
 
     def causes(self) -> str:
@@ -99,7 +103,8 @@ class Transcript:
             return "\n".join(
                 x if x.startswith("Error") else f"The step {rule} failed:\n{x}" for x, rule in shown
             )
-        remarks, steps = self._remarks(), ", ".join(dict.fromkeys(self._failed.values()))
+        remarks = self._remarks()
+        steps = ", ".join(dict.fromkeys(filter(None, self._failed.values())))
         if any(re.search(r"SIGKILL|exit status 137|OUT_OF_MEMORY", line) for line in remarks):
             return (
                 f"Error: The step {steps} was killed, most likely for lack of memory. Use fewer "
