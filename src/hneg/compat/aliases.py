@@ -45,7 +45,7 @@ MOVED = {
     "tables.study": "tables.diagnostics",
     "trajectories": "markov.trajectories markov.splits",
     "workflow.configuration": "workflow.sweep_job",
-    "workflow.report": "report.page",
+    "workflow.report": "report.page report.settings report.numbers",
 }
 INNER = ("hneg", "importlib", "_frozen_importlib")
 RENAMED = {
