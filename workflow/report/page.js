@@ -53,7 +53,7 @@ function draw(view, ensemble) {
   const options = { backgroundColor: "white", antialias: true, disableFog: true, minimumZoomToDistance: 3 };
   const viewer = $3Dmol.createViewer(view, options);
   const models = ensemble.models.map((text) => viewer.addModel(text, "pdb"));
-  const full = models[Math.floor(models.length / 2)];
+  const full = models[0]; // of centres, the most populated
   for (const model of models) style(model, ensemble, model === full);
   for (const { text, chain, resi } of ensemble.labels) {
     const atoms = full.selectedAtoms({ chain, resi });

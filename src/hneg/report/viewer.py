@@ -3,11 +3,11 @@
 import base64
 import gzip
 import json
+import math
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from hneg.analysis.drawing import evenly
 from hneg.figures.palette import hex_colour
 from hneg.limits import MAX_DESCRIBED
 from hneg.report.results import Results
@@ -73,7 +73,7 @@ def _ensemble(path: Path, names: set[str], room: int) -> dict[str, Any]:
             for model in models
         ]
     style = "cartoon" if len(amino) >= FEWEST_FOR_CARTOON else "sticks"
-    shown = evenly(len(models), max(1, room // len(models[0])))
+    shown = range(0, len(models), math.ceil(len(models) * len(models[0]) / room))
     return {
         "models": [_joined(models[index]) for index in shown],
         "style": "beads" if len(models[0]) == len(residues) else style,

@@ -104,7 +104,8 @@ def phrase(finding: Finding) -> str:
         return any(all(abs(_offsets(trait, a.bin)[b.bin]) > 4 for b in second) for a in first)
 
     if peaked and sum(peak.share for peak in other) < PEAKED and unmatched(own, other):
-        return f"{name} near {here} {beside(f'widely spread, most often {there}')}"
+        spread = "" if finding.against else "widely spread, "
+        return f"{name} near {here} {beside(f'{spread}most often {there}')}"
     if peaked and (unmatched(own, other) or unmatched(other, own)):
         return f"{name} near {here} {beside(there)}"
     if unmatched(own[:1], other[:1]) and trait.quantity.period and not peaked:
