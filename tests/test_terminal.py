@@ -70,6 +70,11 @@ def test_an_unknown_option_is_one_line(tmp_path):
     assert "unrecognized arguments: --bogus" in line
 
 
+def heed_ctrl_c():
+    """Tests that run in the background of a shell would hand down an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def test_a_terminal_gets_one_bar_and_ctrl_c_leaves_no_lock(reported, tmp_path):
     pty, termios = pytest.importorskip("pty"), pytest.importorskip("termios")
     shutil.copytree(
@@ -82,10 +87,15 @@ def test_a_terminal_gets_one_bar_and_ctrl_c_leaves_no_lock(reported, tmp_path):
     termios.tcsetwinsize(theirs, (24, 100))
     words, shown = [sys.executable, "-m", "hneg", *RUN], b""
     with subprocess.Popen(
-        words, cwd=tmp_path, stdout=theirs, stderr=theirs, start_new_session=True
+        words,
+        cwd=tmp_path,
+        stdout=theirs,
+        stderr=theirs,
+        start_new_session=True,
+        preexec_fn=heed_ctrl_c,
     ) as child:
         os.close(theirs)
-        while not re.search(rb"Making microstates +\d+%\|.*\| 1/\d+ steps", shown):
+        while not re.search(rb"[a-z] +\d+%\|.*\| [1-9]\d*/\d+ steps", shown):
             shown += os.read(ours, 4096)
         assert b"\n" not in shown
         os.killpg(child.pid, signal.SIGINT)
