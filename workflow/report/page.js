@@ -27,21 +27,28 @@ function paler(colour, white) {
   return "#" + channels.map((value) => Math.round(255 * white + value * (1 - white)).toString(16)).join("");
 }
 
+// Beads are too far apart for the viewer to find their bonds.
+function join(beads) {
+  beads.forEach((bead, index) => {
+    bead.bonds = [index - 1, index + 1].filter((other) => beads[other]?.chain === bead.chain);
+    bead.bondOrder = bead.bonds.map(() => 1);
+  });
+}
+
 // All frames are thin and pale, and one is drawn in full.
 function style(model, ensemble, inFull) {
-  const color = inFull ? ensemble.colour : paler(ensemble.colour, ensemble.style === "sticks" ? 0.25 : 0.6);
+  const color = inFull ? ensemble.colour : paler(ensemble.colour, ensemble.style === "cartoon" ? 0.6 : 0.25);
   const elements = { prop: "elem", map: { ...$3Dmol.elementColors.rasmol, C: ensemble.colour } };
   const bonds = inFull ? { stick: { radius: 0.2, colorscheme: elements } } : { line: { color } };
-  if (ensemble.style === "sticks") {
-    model.setStyle({}, bonds);
+  const beads = ensemble.style === "beads";
+  if (beads) join(model.selectedAtoms({}));
+  if (ensemble.style !== "cartoon") {
+    model.setStyle({}, beads && inFull ? { ...bonds, sphere: { radius: 0.8, color } } : bonds);
     return;
   }
   const amino = new Set(model.selectedAtoms({ atom: "CA" }).map((atom) => atom.chain + atom.resi));
-  const beads = ensemble.style === "beads";
-  const thin = { style: "trace", thickness: inFull ? 0.4 : 0.1, color };
-  model.setStyle({}, { cartoon: inFull && !beads ? { color, arrows: true } : thin });
+  model.setStyle({}, { cartoon: inFull ? { color, arrows: true } : { style: "trace", thickness: 0.1, color } });
   model.setStyle({ predicate: (atom) => !amino.has(atom.chain + atom.resi) }, bonds, true);
-  if (beads && inFull) model.setStyle({}, { sphere: { radius: 0.8, color } }, true);
   for (const { chain, resi } of inFull ? ensemble.labels : []) {
     model.setStyle({ chain, resi }, bonds, true);
   }
@@ -63,7 +70,7 @@ function draw(view, ensemble) {
     viewer.addLabel(text, { ...look, position: { x: at.x, y: at.y, z: at.z }, inFront: true });
   }
   viewer.zoomTo({ model: full });
-  viewer.zoom(ensemble.style === "sticks" ? 0.95 : 1.15);
+  viewer.zoom(ensemble.style === "cartoon" ? 1.15 : 0.95);
   viewer.render();
   // The wheel scrolls the page, unless Ctrl is held.
   const wheel = (event) => event.ctrlKey || event.stopPropagation();
