@@ -22,7 +22,7 @@ from hneg.markov.trajectories import Microstates
 from hneg.tables.descriptors import descriptor_tables
 from hneg.tables.phrases import phrase
 from running import DATA, ROOT, needs_data
-from toys import hinged, topology_of
+from toys import coil, hinged, topology_of
 
 TRPZIP = ROOT / "resources" / "trpzip2"
 
@@ -173,6 +173,27 @@ def test_a_ligand_that_binds_is_named_even_if_a_residue_turns_with_it(tmp_path, 
     said = sentence(described(*saved(tmp_path, frames), [path], **keys)[0], 0)
     assert said.endswith("ALA1–LIG9 contact formed in 100% (elsewhere 0%)")
     assert said.startswith("ALA7 φ") == turns
+
+
+def test_mirror_images_of_a_chain_of_beads_differ_in_a_torsion(tmp_path):
+    rng = np.random.default_rng(0)
+    path = two_states(rng, 600)
+    xyz = 2.5 * np.array([coil(8), -coil(8)])[path] + rng.normal(0, 0.01, (600, 8, 3))
+    frames = mdtraj.Trajectory(xyz, topology_of([("ALA", ["CA"])] * 8))
+    table = described(*saved(tmp_path, frames), [path], surface=["rg"])[0]
+    first = table.iloc[0]
+    true = np.degrees(mdtraj.compute_dihedrals(frames, [[0, 1, 2, 3]]))[path == 0].mean()
+    assert re.fullmatch(r"ALA\d–ALA\d torsion", first["name"])
+    assert [first["value"], first["elsewhere"]] == pytest.approx([true, -true], abs=3)
+
+
+def test_a_state_with_a_twin_is_still_told_from_a_rare_one():
+    rng, populations = np.random.default_rng(0), np.array([0.45, 0.45, 0.1])
+    sample = of_frames([np.repeat([0, 1, 2], 300)], populations, 1)
+    values = np.array([[-70], [-70], [60]])[sample.state] + rng.normal(0, 8, (900, 1))
+    traits = Histograms([Quantity("torsion", "x", "°", 360.0)], values, sample)
+    said = Contrast(0, [traits], populations, sample.sizes).sentence()
+    assert list(map(phrase, said)) == ["x near −70° (60° in state 2)"]
 
 
 def angle(*centres):

@@ -78,7 +78,7 @@ def _range(finding: Finding) -> tuple[str, float, float]:
 def values(finding: Finding) -> tuple[float, float]:
     """The main peak, or the share that has the trait, in the state and in the others."""
     if finding.trait.is_binary:
-        return finding.own[1], finding.other[1]
+        return round(finding.own[1], 6), round(finding.other[1], 6)
     own, other = (peaks(finding.trait, each)[0].value for each in (finding.own, finding.other))
     return own, other
 
@@ -92,8 +92,8 @@ def phrase(finding: Finding) -> str:
         return f"(elsewhere {text})"
 
     if trait.is_binary:
-        what = PRESENT[trait.quantity.kind]
-        return f"{name} {what} in {finding.own[1]:.0%} {beside(f'{finding.other[1]:.0%}')}"
+        shares = [f"{share:.0%}" for share in values(finding)]
+        return f"{name} {PRESENT[trait.quantity.kind]} in {shares[0]} {beside(shares[1])}"
     own, other = peaks(trait, finding.own), peaks(trait, finding.other)
     here, there = (listed((_shown(trait, x.value) for x in each), "or") for each in (own, other))
     peaked = sum(peak.share for peak in own) >= PEAKED

@@ -93,9 +93,9 @@ class Contrast:
         return chosen
 
     def _next(self, alike: Ints, chosen: list[Finding]) -> Finding | None:
-        """Something new against the states that are still alike, or else against the largest."""
+        """Something new against the states that are still alike, or else against a large one."""
         known = [each.trait.quantity for each in chosen]
-        for group in (alike, alike[np.argsort(-self.populations[alike])[:1]]):
+        for group in (alike, *alike[np.argsort(-self.populations[alike])[:3], None]):
             for each in self.findings(group):
                 if each.trait.quantity not in known:
                     return each

@@ -67,12 +67,23 @@ class Molecule:
 
     @cached_property
     def torsions(self) -> list[Torsion]:
+        if len(self.atoms) == len(self.chains):
+            return self._bead_torsions()
         found = []
         for symbol, finder in TORSIONS.items():
             for four in finder(self.topology).tolist():
                 residues = tuple(dict.fromkeys(self.names[i] for i in self._residue[four[1:3]]))
                 found.append(Torsion(f"{'–'.join(residues)} {symbol}", residues, four))
         return found + self._other_torsions()
+
+    def _bead_torsions(self) -> list[Torsion]:
+        """With one atom to a residue, those of four in a row. They tell mirror images apart."""
+        found = []
+        for first in np.flatnonzero(self.pieces[:-3] == self.pieces[3:]).tolist():
+            residues = self.names[first + 1], self.names[first + 2]
+            name = f"{'–'.join(residues)} torsion"
+            found.append(Torsion(name, residues, list(range(first, first + 4))))
+        return found
 
     def _other_torsions(self) -> list[Torsion]:
         """Outside amino acids, one for each bond that is in no ring, named by its atoms."""
