@@ -154,3 +154,11 @@ def test_a_thousands_separator_does_not_split_a_value(files, tmp_path, row):
     (tmp_path / "o.csv").write_text(f"{row}\n" * len(PATH))
     with pytest.raises(InputError, match=r"Line 1: .* may have a thousands separator"):
         described(*files, PATHS, observables={"": [tmp_path / "o.csv"]})
+
+
+def test_a_count_up_to_six_is_no_angle(files, tmp_path):
+    bonds = np.where(PATH, 6.0, 2.0) * (np.arange(len(PATH)) % 4 > 0)
+    bonds[5] = np.nan
+    np.save(tmp_path / "bonds.npy", bonds)
+    table = described(*files, PATHS, observables={"bonds": [tmp_path / "bonds.npy"]})[0]
+    assert table.query("name == 'bonds'")["value"].tolist() == pytest.approx([1.5, 4.5], abs=0.05)

@@ -105,9 +105,12 @@ def _is_clock(values: Floats) -> bool:
     return len(steps) >= 10 and bool(np.mean(steps < 0) < 0.05 and np.mean(steps > 0) > 0.3)
 
 
-def _period(low: float, high: float, jump: float) -> float:
-    """The period of a column that keeps within an angle's range, and jumps from end to end."""
-    for period in (2 * math.pi, 360.0):
+def _period(low: float, high: float, jump: float, whole: bool) -> float:
+    """The period of a column that keeps within an angle's range, and jumps from end to end.
+
+    `whole` numbers may be degrees, but from 0 to 6 they are a count, such as of hydrogen bonds.
+    """
+    for period in (360.0,) if whole else (2 * math.pi, 360.0):
         fits = any(
             low > start - 0.01 and high < start + period + 0.01 for start in (-period / 2, 0)
         )
@@ -169,18 +172,20 @@ class FeatureFiles:
         indices, declared = self._indices(), self._content(0).periods
         biases = [i for i, name in enumerate(self._names) if name.endswith(".bias")]
         low, high, jump, biased = [], [], [], False
+        whole = np.ones(len(indices), bool)
         for file in range(len(self.files)):
             for chunk in self.chunks(file, None, () if self.gaps else indices):
                 values = chunk[:, indices]
                 low.append(np.fmin.reduce(values))
                 high.append(np.fmax.reduce(values))
                 jump.append(np.fmax.reduce(np.abs(np.diff(values, axis=0)), initial=0))
+                whole &= ~(np.abs(values - np.rint(values)) > 0).any(axis=0)  # NaN is neither
                 biased |= bool(chunk[:, biases].any())
         if biased:
             warnings.warn(BIASED, LumpingWarning, stacklevel=2)
         names = [self._names[index] for index in indices]
         extremes = zip(
-            names, np.fmin.reduce(low), np.fmax.reduce(high), np.max(jump, 0), strict=True
+            names, np.fmin.reduce(low), np.fmax.reduce(high), np.max(jump, 0), whole, strict=True
         )
         periods = [
             ANGLES.get(self._angles or "", declared.get(name) or _period(*rest))
