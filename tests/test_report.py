@@ -60,6 +60,7 @@ def test_the_page_has_the_tables_numbers(results):
     assert f"has a timescale of {slowest['value'] / 1000:.3g} ns" in text
     assert not re.search(r"\d,\d{3} ps|\bnan\b|\bNone\b|[a-z]\.[A-Z][a-z]", text)
     assert all(state["sentence"] and state["sentence"] in text for state in results.states)
+    assert "height.npy</code></td><td>column 1 is height</td>" in page
     routes = pd.read_csv(results.folder / "pathways.csv")
     assert set(routes["target"]) == {1}
     assert routes["share"].sum() > 0.99

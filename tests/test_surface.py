@@ -6,6 +6,9 @@ import pytest
 
 from describing import apart, described, saved, two_states
 from hneg import InputError, LumpingWarning
+from hneg.io.observables import ObservableFiles
+from hneg.io.origins import Origins
+from hneg.microstates.recipe import Recipe
 from toys import hinged, topology_of
 
 RNG = np.random.default_rng(0)
@@ -162,3 +165,18 @@ def test_a_count_up_to_six_is_no_angle(files, tmp_path):
     np.save(tmp_path / "bonds.npy", bonds)
     table = described(*files, PATHS, observables={"bonds": [tmp_path / "bonds.npy"]})[0]
     assert table.query("name == 'bonds'")["value"].tolist() == pytest.approx([1.5, 4.5], abs=0.05)
+
+
+def test_the_reader_of_observables_says_what_became_of_each_column(files, tmp_path):
+    table = [
+        np.arange(len(PATH)),
+        np.concatenate(VALUES),
+        RNG.uniform(-180, 180, len(PATH)),
+        0 * PATH,
+    ]
+    np.savetxt(tmp_path / "o.dat", np.transpose(table), header="t d chi wall.bias", comments="")
+    origins = Origins(Recipe(*files).timeline, files[0])
+    assert ObservableFiles("", [tmp_path / "o.dat"], origins).how_read() == (
+        "column 2 is d; column 3 is chi, an angle with a period of 360; "
+        "column 1 is left out as a time; column 4 is left out as a bias"
+    )

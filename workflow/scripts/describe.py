@@ -15,14 +15,16 @@ from hneg.workflow.material import material_of
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with job(snakemake):
+with job(snakemake) as facts:
     inputs, output = snakemake.input, snakemake.output
     stand_in, counts = snakemake.params.settings["stand_in"], store.load_counts(inputs.counts)
     populations = read_csv(inputs.states)["population"].to_numpy()
     files = {key: inputs[key] or None for key in ("trajectories", "topology")}
     origins = Origins.load(inputs.origins) if inputs.origins else None
+    material = material_of(snakemake.params.survey | files, origins, counts.names)
+    facts.update(observed=[(list(each.files), each.how_read()) for each, _ in material.observed])
     found = survey(
-        material_of(snakemake.params.survey | files, origins, counts.names),
+        material,
         counts,
         read_lumping(inputs.lumping),
         populations,

@@ -76,6 +76,21 @@ class ObservableFiles(FeatureFiles):
         ]
         return columns._replace(names=[self._name] if self._name and len(names) == 1 else names)
 
+    def how_read(self) -> str:
+        """What became of each column, because times and angles are told by their values alone."""
+        named = self.named
+        said = [
+            f"column {index + 1} is {name}"
+            + (f", an angle with a period of {period:.4g}" if period else "")
+            for index, name, period in zip(*named, strict=True)
+        ]
+        said += [
+            f"column {index + 1} is left out as a {'time' if index in self._clocks else 'bias'}"
+            for index in range(len(self._names))
+            if index not in named.indices
+        ]
+        return "; ".join(said)
+
     def rows(self) -> Iterator[Floats]:
         """The `named` columns, a chunk at a time, through all the files."""
         for file in range(len(self.files)):

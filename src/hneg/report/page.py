@@ -61,6 +61,7 @@ def _section(study: Study, name: str) -> dict[str, Any]:
         "made_by": next((features_sentence(row) for row in tried if row["chosen"]), ""),
         "settings": settings(results),
         "reading": [(shown(file), how) for file, how in facts.get("reading", {}).items()],
+        "observed": [(shown(files), how) for files, how in facts.get("observed", ())],
         "files": plan.products(system),
     }
 
