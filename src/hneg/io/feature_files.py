@@ -179,7 +179,7 @@ class FeatureFiles:
                 low.append(np.fmin.reduce(values))
                 high.append(np.fmax.reduce(values))
                 jump.append(np.fmax.reduce(np.abs(np.diff(values, axis=0)), initial=0))
-                whole &= ~(np.abs(values - np.rint(values)) > 0).any(axis=0)  # NaN is neither
+                whole &= ~(values > np.floor(values)).any(axis=0)  # `!=` would count a NaN
                 biased |= bool(chunk[:, biases].any())
         if biased:
             warnings.warn(BIASED, LumpingWarning, stacklevel=2)
