@@ -59,3 +59,14 @@ def test_the_best_peer_is_taken_score_by_score():
     assert row["ahead_on_both"] == "no"
     assert row["product_margin_percent"] == pytest.approx(100 * (1.1 * 2.7 / 2 - 1))
     assert row["peer_ahead_on_both_percent"] == 0
+
+
+@pytest.mark.parametrize("counting", ["sliding", "thinned"])
+def test_the_comparison_counts_as_the_config_says(counting):
+    """The even frames stay in their block for long, and the odd ones are noise."""
+    rng = np.random.default_rng(0)
+    dtrajs = [np.where(np.arange(len(x)) % 2, rng.integers(30, size=len(x)), x) for x in DTRAJS]
+    microstates = Microstates.from_labels(dtrajs)
+    (row,) = contest("PCCA", microstates, 2, [3], 60, [], Priors(), counting=counting)
+    eigenvalue = 0.98**2 / {"sliding": 2, "thinned": 1}[counting]
+    assert row["vamp2"] == pytest.approx(1 + 2 * eigenvalue**2, abs=0.08)

@@ -14,7 +14,9 @@ rule contest:
         mem_mb=request(4000),
         runtime=10 + round(STUDY.comparison["seconds"] / 60) * len(STUDY.comparison["states"]),
     params:
-        settings=settings("grid", "priors", "eigenvalues", "clustering", "pcca_cut", "stand_in"),
+        settings=settings(
+            "grid", "priors", "eigenvalues", "clustering", "pcca_cut", "counting", "stand_in"
+        ),
         states=STUDY.comparison["states"],
         seconds=STUDY.comparison["seconds"],
         code=code_digest("contest.py"),

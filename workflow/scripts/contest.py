@@ -29,6 +29,7 @@ if __name__ == "__main__":
             params.settings["eigenvalues"],
             params.settings["clustering"],
             params.settings["pcca_cut"],
+            params.settings["counting"],
         )
         table = pd.DataFrame([{"system": snakemake.wildcards.system, **row} for row in rows])
         write_table(snakemake.output[0], table, params.settings["stand_in"])

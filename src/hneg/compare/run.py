@@ -17,7 +17,7 @@ from hneg.errors import InputError
 from hneg.lumping.hneg.levels import Configuration
 from hneg.lumping.scores import Priors, gain, vamp2
 from hneg.lumping.spectral_gap import EIGENVALUES
-from hneg.markov.counts import Counts, count_transitions
+from hneg.markov.counts import Counts, count_transitions, counted_frames
 from hneg.markov.splits import split
 from hneg.markov.trajectories import Microstates
 
@@ -97,6 +97,7 @@ def contest(
     eigenvalues: int = EIGENVALUES,
     clustering: str = "spectrum",
     pcca_cut: str = "sign",
+    counting: str = "sliding",
 ) -> list[dict[str, Any]]:
     """Train and test one method. There is a row for each number of states in `sizes`.
 
@@ -105,8 +106,9 @@ def contest(
     if importlib.util.find_spec(METHODS[name].module.split(".")[0]) is None:
         raise InputError(f"{name} is not installed. Run `make compare`, or install hneg[compare].")
     first, second = split(microstates, lag)
-    train, test = count_transitions(first, lag), count_transitions(second, lag)
-    data = Training(first.dtrajs, train, configurations, priors, eigenvalues, clustering, pcca_cut)
+    train, test = count_transitions(first, lag, counting), count_transitions(second, lag, counting)
+    dtrajs = counted_frames(first, lag, counting).dtrajs
+    data = Training(dtrajs, train, configurations, priors, eigenvalues, clustering, pcca_cut)
     results: list[Any] = []
     while len(results) < len(sizes):
         results += _attempt(name, data, sizes[len(results) :], limit)
