@@ -12,7 +12,7 @@ VENV := $(PYTHON) -m venv .venv
 INSTALL := $(BIN)/python -m ensurepip >/dev/null && $(BIN)/python -m pip install --quiet
 endif
 
-.PHONY: study install peers viewers test test-lowest test-conda test-cluster lint sensitivity repeats replicate compare benchmarks pins
+.PHONY: study install peers viewers gromacs test test-lowest test-conda test-cluster lint sensitivity repeats replicate compare benchmarks pins
 
 study: install
 	$(RUN)
@@ -35,6 +35,10 @@ peers: .venv/peers
 # Chromium and PyMOL, for the tests that open the results. Needs root on Debian or Ubuntu.
 viewers:
 	tests/install_debian.sh "chromium pymol" chromium pymol
+
+# For the tests of the simulation in water. Needs root too, unless gmx is on the PATH.
+gromacs:
+	tests/install_debian.sh gmx gromacs
 
 test: install
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses $(subst all,auto,$(CORES)) --maxprocesses 8 --dist loadgroup

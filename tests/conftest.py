@@ -4,6 +4,7 @@ import pytest
 
 from running import hneg, write_small_study
 
+SHARED_RUNS = {"study", "reported", "finished", "original", "simulated"}
 REPORTED = """
 systems:
   peptide:
@@ -26,7 +27,7 @@ systems:
 def pytest_collection_modifyitems(items):
     """Tests that share a run of the workflow go to the same core."""
     for item in items:
-        if shared := {"study", "reported", "finished", "original"} & set(item.fixturenames):
+        if shared := SHARED_RUNS & set(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group(min(shared)))
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -23,7 +24,16 @@ TINY_GRID = "    grid: {cutoffs: [0.9], levels: [4]}\n"
 ALANINE = ROOT / "resources" / "alanine"
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason=f"other people's data is not in {DATA}")
+needs_gromacs = pytest.mark.skipif(not shutil.which("gmx"), reason="run `make gromacs`")
 
+# Two chains in water, of a picosecond in all.
+IN_WATER = """
+systems:
+  alanine:
+    simulate: {model: alanine-water, trajectories: 3, per_job: 2, frames: 3, interval: 0.1 ps,
+               step: 2 fs, temperature: 400, start_equilibration: 2 ps, equilibration: 0.5 ps,
+               seed: 1}
+"""
 SMALL = """
 systems:
   peptide:

@@ -10,14 +10,13 @@ from openmm import app, unit
 
 from hneg import InputError
 from hneg.compiled.lanes import SINGLE_WIDTH
-from hneg.io.coordinates.packs import read_pack
 from hneg.simulate import alanine, dynamics, trpzip2
 from hneg.simulate.engines import context_for
 from hneg.simulate.kernel.engine import GAS_CONSTANT, LanesEngine
 from hneg.simulate.protocol import CHAINS_ON_LANES
-from running import ALANINE, DATA, needs_data, preset
+from running import DATA, needs_data, preset
 
-PROTOCOL = preset("regenerate.yaml", "alanine", platform="lanes")
+PROTOCOL = preset("alanine-implicit.yaml", "alanine", platform="lanes")
 NMR = DATA / "trpzip2-nmr" / "1le1.pdb"
 
 
@@ -103,16 +102,16 @@ def basin_shares(xyz, topology):
     return np.bincount(basin[phi < 0]) / np.sum(phi < 0)
 
 
-def test_alanines_basins_hold_what_they_do_in_the_frozen_openmm_data(dipeptide, tmp_path):
+def test_alanines_basins_hold_what_they_do_with_openmm(dipeptide, tmp_path):
     protocol = replace(
         PROTOCOL, trajectories=16, per_job=1, frames=1000, interval=0.5, equilibration=20
     )
     ours = basin_shares(
         dynamics.run_job(dipeptide, protocol, 0, tmp_path / "c.npz"), dipeptide.topology
     )
-    frozen = basin_shares(read_pack(ALANINE / "heavy_atoms.npz"), dipeptide.topology)
+    with_openmm = [0.504, 0.298, 0.075, 0.123]  # in the 19.5 ns of config/alanine-implicit.yaml
     # The 8 ns hold some 300 passages in ψ, which leaves a standard error of about 0.015.
-    assert ours == pytest.approx(frozen, abs=0.04)
+    assert ours == pytest.approx(with_openmm, abs=0.04)
 
 
 def test_an_interrupted_job_resumes_exactly(dipeptide, tmp_path, monkeypatch):

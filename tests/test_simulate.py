@@ -18,7 +18,7 @@ def chirality(frames):
 
 
 def test_alanine_is_the_l_isomer_throughout():
-    prepared = alanine.implicit(preset("regenerate.yaml", "alanine"))
+    prepared = alanine.implicit(preset("alanine-implicit.yaml", "alanine"))
     built = mdtraj.Trajectory(prepared.starts[:, prepared.saved], prepared.topology)
     assert np.degrees(mdtraj.compute_phi(built)[1]) == pytest.approx(-140, abs=0.1)
     shipped = read_pack(ALANINE / "heavy_atoms.npz").reshape(-1, 10, 3)
@@ -48,7 +48,7 @@ def test_an_interrupted_job_resumes_exactly(tmp_path, monkeypatch, ensemble):
         "gap": 0.25,
         "ensemble": ensemble,
     }
-    protocol = preset("regenerate.yaml", "alanine", checkpoint_seconds=0, **changes)
+    protocol = preset("alanine-implicit.yaml", "alanine", checkpoint_seconds=0, **changes)
     prepared, original, calls = alanine.implicit(protocol), engines.positions_of, []
     whole = dynamics.run_job(prepared, protocol, 0, tmp_path / "whole.npz")
 
@@ -118,7 +118,7 @@ def test_a_job_that_asks_for_a_gpu_never_runs_without_one():
 
 def test_openmm_keeps_to_its_threads(monkeypatch):
     monkeypatch.setenv("OPENMM_CPU_THREADS", "")  # so that it is put back
-    system = alanine.implicit(preset("regenerate.yaml", "alanine")).system
+    system = alanine.implicit(preset("alanine-implicit.yaml", "alanine")).system
     for threads in (3, 1):
         engines.limit_threads(threads)
         context = engines.context_for(system, openmm.VerletIntegrator(0.001), "CPU")
@@ -126,7 +126,7 @@ def test_openmm_keeps_to_its_threads(monkeypatch):
 
 
 def test_a_checkpoint_from_other_hardware_is_carried_on():
-    protocol = preset("regenerate.yaml", "alanine")
+    protocol = preset("alanine-implicit.yaml", "alanine")
     prepared = alanine.implicit(protocol)
     there = engines.engine_for(prepared.system, protocol, 1)
     there.start(prepared.starts, 2)
@@ -137,7 +137,7 @@ def test_a_checkpoint_from_other_hardware_is_carried_on():
 
 
 def test_an_unreadable_checkpoint_costs_time_but_not_the_job(tmp_path):
-    protocol = preset("regenerate.yaml", "alanine", trajectories=1, frames=3, equilibration=0)
+    protocol = preset("alanine-implicit.yaml", "alanine", trajectories=1, frames=3, equilibration=0)
     prepared, path = alanine.implicit(protocol), tmp_path / "c.npz"
     expected = dynamics.run_job(prepared, replace(protocol, checkpoint_seconds=0), 0, path)
     np.savez(path, **dict(np.load(path)) | {"state": np.zeros(9, np.uint8)})

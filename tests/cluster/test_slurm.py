@@ -4,9 +4,20 @@ import time
 
 import pytest
 
-from running import ROOT, SNAKEMAKE, snakemake, tables_in, write_small_study
+import running
+from hneg.io.coordinates.packs import read_pack
+from running import ROOT, SNAKEMAKE, needs_gromacs, snakemake, tables_in, write_small_study
 
 pytestmark = pytest.mark.cluster
+
+ON_SLURM = [
+    *SNAKEMAKE,
+    *("--profile", ROOT / "profiles" / "slurm", "--configfile", "my.yaml"),
+    # Without an accounting database, the status must come from squeue.
+    *("--slurm-status-command", "squeue", "--slurm-no-account"),
+    *("--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"),
+    *("--default-resources", "slurm_partition=main"),
+]
 
 
 def test_a_study_on_slurm_equals_a_local_one_even_after_a_cancelled_job(slurm, tmp_path):
@@ -15,24 +26,14 @@ def test_a_study_on_slurm_equals_a_local_one_even_after_a_cancelled_job(slurm, t
         write_small_study(folder)
     snakemake(local, "--configfile", "my.yaml")
 
-    # Without an accounting database, the status must come from squeue.
-    words = ["--profile", ROOT / "profiles" / "slurm", "--configfile", "my.yaml"]
-    words += ["--slurm-status-command", "squeue", "--slurm-no-account"]
-    words += [
-        "--slurm-init-seconds-before-status-checks",
-        "2",
-        "--seconds-between-status-checks",
-        "2",
-    ]
-    words += ["--default-resources", "slurm_partition=main"]
     cancelled = None
     with open(tmp_path / "log", "w") as log:
-        run = subprocess.Popen([*SNAKEMAKE, *words], cwd=queued, stdout=log, stderr=log)
+        run = subprocess.Popen(ON_SLURM, cwd=queued, stdout=log, stderr=log)
         try:
             deadline = time.monotonic() + 120
             while cancelled is None and run.poll() is None and time.monotonic() < deadline:
-                if running := slurm("squeue", "-h", "-t", "R", "-o", "%i").split():
-                    cancelled = running
+                if started := slurm("squeue", "-h", "-t", "R", "-o", "%i").split():
+                    cancelled = started
                     slurm("scancel", cancelled[0])
                 time.sleep(0.1)
             status = run.wait(600)
@@ -57,3 +58,12 @@ def test_a_study_on_slurm_equals_a_local_one_even_after_a_cancelled_job(slurm, t
     assert submissions == 10
     assert len(tables_in(local)) > 20
     assert tables_in(queued) == tables_in(local)
+
+
+@needs_gromacs
+def test_gromacs_runs_on_slurm(slurm, tmp_path):
+    (tmp_path / "my.yaml").write_text(running.IN_WATER)
+    output = running.run([*ON_SLURM, "--", "freeze"], tmp_path)
+    for rule in ("gromacs_box", "gromacs_chain"):
+        assert re.search(rf"submitted with SLURM jobid.*rule_{rule}", output)
+    assert read_pack(tmp_path / "results/alanine/frozen/heavy_atoms.npz").shape == (3, 3, 10, 3)

@@ -135,6 +135,8 @@ def named_files(wildcards):
 
 
 def topology_file(wildcards):
+    if gromacs.is_used(SYSTEMS[wildcards.system]):
+        return gromacs.TOPOLOGY
     if SYSTEMS[wildcards.system]["simulate"]:
         return f"<results>/{wildcards.system}/simulation/topology.pdb"
     return SYSTEMS[wildcards.system]["topology"] or []

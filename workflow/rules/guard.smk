@@ -41,5 +41,6 @@ def guarding(rule):
 
 if workflow.is_main_process:
     for each in workflow.rules:
-        if each.name not in OTHER_RULES and each.output:
+        # A shell command leaves no record. GROMACS's files have the settings in their paths.
+        if each.name not in OTHER_RULES and each.output and not each.shellcmd:
             each.set_input(guarding(each))

@@ -30,9 +30,11 @@ except ImportError as error:
 from hneg.config.bundle import PACKAGE, ROOT
 from hneg.config.digest import code_digest
 from hneg.errors import InputError
-from hneg.figures.catalogue import OF_SYSTEM as FIGURES
+from hneg.figures.catalogue import BESIDE_PAPER, OF_SYSTEM as FIGURES
 from hneg.lumping.choices import CLUSTERINGS, COUNTINGS
 from hneg.lumping.methods import METHODS
+from hneg.simulate import gromacs
+from hneg.simulate.protocol import Protocol
 from hneg.workflow import ending, one_run, plan, preflight, simulations
 from hneg.workflow.guard import Guard, input_files
 from hneg.workflow.records import Record, recorded
@@ -83,6 +85,7 @@ PROTEINS = PAPER["replicate"]["proteins"] if PAPER and PAPER["replicate"] else {
 TREND = plan.trend_draws(STUDY)
 DATA_SETS = PAPER["repeats"]["data_sets"] if PAPER and PAPER["repeats"] else 0
 ENVIRONMENT = str(ROOT / "envs" / "jobs.yaml")
+GROMACS_ENVIRONMENT = str(ROOT / "envs" / "gromacs.yaml")
 BEHIND_A_BAR = bool(os.environ.pop(ending.ASKED, None))  # `hneg run` then prints the ending itself
 if BEHIND_A_BAR:
     print(ending.WORKS_IN + os.getcwd(), file=sys.stderr)

@@ -1,7 +1,32 @@
 # An upgrade must not repeat weeks of dynamics. Snakemake would do so for a newer script or a moved
 # environment, so the rules do not match a file that is finished and has the config's settings.
 FINISHED = any_of(plainly(simulations.finished, GUARD))
-UNFINISHED = f"(?!(?:{FINISHED})$)(?:{systems_that(lambda system: system['simulate'])})"
+
+
+def unfinished(applies):
+    return f"(?!(?:{FINISHED})$)(?:{systems_that(applies)})"
+
+
+def on_openmm(system):
+    return system["simulate"] and not gromacs.is_used(system)
+
+
+def simulation_minutes(wildcards, attempt):
+    return SYSTEMS[wildcards.system]["simulate"]["minutes"] * attempt
+
+
+def job_protocol(wildcards):
+    return plan.protocol_of(SYSTEMS[wildcards.system], int(wildcards.job))
+
+
+def job_physics(wildcards):
+    return simulations.settings_of(GUARD, wildcards.system, int(wildcards.job))
+
+
+def chain_notes(wildcards):
+    if not gromacs.is_used(SYSTEMS[wildcards.system]):
+        return []
+    return [file.removesuffix(".npz") + ".json" for file in simulated_files(wildcards.system)]
 
 
 rule download_structure:
@@ -30,14 +55,13 @@ rule prepare:
     log:
         "<results>/logs/{system}/prepare.log",
     wildcard_constraints:
-        system=UNFINISHED,
+        system=unfinished(on_openmm),
     conda:
         ENVIRONMENT
     threads: 1
     resources:
         mem_mb=request(2000),
-        runtime=lambda wildcards, attempt: SYSTEMS[wildcards.system]["simulate"]["minutes"]
-        * attempt,
+        runtime=simulation_minutes,
         gpu=of_system(lambda system: system["simulate"]["gpus"]),
     params:
         gpus=of_system(lambda system: system["simulate"]["gpus"]),
@@ -57,21 +81,18 @@ rule simulate:
     log:
         "<results>/logs/{system}/simulate_{job}.log",
     wildcard_constraints:
-        system=UNFINISHED,
+        system=unfinished(on_openmm),
     conda:
         ENVIRONMENT
     threads: 1
     resources:
         mem_mb=request(2000, 3),
-        runtime=lambda wildcards, attempt: SYSTEMS[wildcards.system]["simulate"]["minutes"]
-        * attempt,
+        runtime=simulation_minutes,
         gpu=of_system(lambda system: system["simulate"]["gpus"]),
     params:
         gpus=of_system(lambda system: system["simulate"]["gpus"]),
-        protocol=lambda wildcards: plan.protocol_of(SYSTEMS[wildcards.system], int(wildcards.job)),
-        physics=lambda wildcards: simulations.settings_of(
-            GUARD, wildcards.system, int(wildcards.job)
-        ),
+        protocol=job_protocol,
+        physics=job_physics,
     script:
         "../scripts/simulate.py"
 
@@ -79,6 +100,7 @@ rule simulate:
 rule freeze_system:
     input:
         packs=trajectory_files,
+        chains=chain_notes,
         topology=topology_file,
         microstates=only_if(plan.ships_microstates, "<results>/{system}/microstates.npz"),
         centers=only_if(plan.ships_microstates, "<results>/{system}/work/centers.npz"),

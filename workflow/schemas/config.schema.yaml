@@ -145,17 +145,22 @@ $defs:
       simulate:
         type: object
         additionalProperties: false
-        required:
-          [model, trajectories, frames, interval, step, temperature, friction, equilibration, seed]
+        required: [model, trajectories, frames, interval, step, temperature, equilibration, seed]
         properties:
           model:
-            enum: [alanine-implicit, trpzip2-implicit, hairpin, alanine-explicit, trpzip2-explicit]
+            enum:
+              - alanine-water
+              - alanine-implicit
+              - trpzip2-implicit
+              - hairpin
+              - alanine-explicit
+              - trpzip2-explicit
           trajectories: {<<: *count, maximum: 100000, expects: "a whole number from 1 to 100,000"}
           frames: *count
           interval: *time
           step: *time
           temperature: *positive
-          friction: *positive
+          friction: {<<: *positive, default: 1.0}
           equilibration: *wait
           seed: *seed
           per_job: {<<: *count, default: 1}

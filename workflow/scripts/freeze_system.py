@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from hneg.io import store
 from hneg.simulate.freeze import freeze
-from hneg.workflow.job import job
+from hneg.workflow.job import job, read_notes
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -23,4 +23,5 @@ with job(snakemake):
         inputs.topology,
         snakemake.params.settings,
         clustered,
+        [read_notes([notes])[1] for notes in inputs.chains],
     )

@@ -22,7 +22,7 @@ SNAKEMAKES_OWN = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--configfile", "--configfiles", nargs="+", action="extend", default=[], metavar="YAML",
-        help="your config, or a preset: regenerate, all-atom, hairpin")  # fmt: skip
+        help="yours, or a preset: regenerate, alanine-implicit, all-atom, hairpin")  # fmt: skip
     add("--config", "-C", nargs="+", action="extend", default=[], metavar="KEY=VALUE")
     add("--profile", help="a folder, or one that is shipped: slurm, generic")
     add("--cores", "-c", nargs="?", const="all", metavar="N", help="default: all")

@@ -11,7 +11,7 @@ from hneg.workflow.ending import ANSWER, WORKS_IN
 # A run is in the first stage that has a job left. Rules that are not listed belong to the last.
 STAGES = {
     "Downloading": "download_structure download_protein",
-    "Simulating": "prepare simulate",
+    "Simulating": "prepare simulate gromacs_box gromacs_chain pack_chain",
     "Making microstates": "shared_centers centers assign microstates read_assignments",
     "Counting transitions": "lag count weigh read_counts",
     "Lumping": (

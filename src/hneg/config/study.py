@@ -33,6 +33,22 @@ RESERVED = (
     "readme.md",
 )
 
+IN_WATER = "alanine-water"  # the model that GROMACS runs
+# Its protocol is in workflow/gromacs/, and these keys of `simulate` would have no effect.
+NOT_IN_WATER = (
+    "friction",
+    "gap",
+    "ensemble",
+    "platform",
+    "gpus",
+    "checkpoint_seconds",
+    "structure",
+    "box",
+    "starts",
+    "start_temperature",
+    "start_interval",
+)
+
 System = dict[str, Any]
 
 
@@ -204,6 +220,10 @@ def _check_keys(at: str, system: System, given: System, source: str) -> None:
             raise InputError(f"{at}.{key} goes with {goes}, not with {source}. Remove it.")
     if (system["trajectories"] or system["centers"]) and not system["topology"]:
         raise InputError(f"{at} needs `topology`: a PDB or like file with the saved atoms.")
+    if source == "simulate" and system["simulate"]["model"] == IN_WATER:
+        for key in NOT_IN_WATER:
+            if key in given["simulate"]:
+                raise InputError(f"{at}.simulate.{key} does not apply to {IN_WATER}. Remove it.")
     if source == "counts":
         system["bootstrap"] = 0
         if system["lag"] is None:

@@ -38,10 +38,10 @@ def repeat(
     plane = None
     if (five := torsion_atoms(frames.topology, system["ramachandran"])) is not None:
         plane = phi_and_psi(frames.xyz, five), counts.widen(np.arange(counts.chain.size))[labels]
-    judged = claims[claims["kind"] != "design"]
+    judged = claims[~claims["kind"].isin(["design", "source"])]
     return pd.concat(
         judge(judged, measure(claims, analysis, system, plane), system["stand_in"]).assign(
-            clustering=clustering
+            clustering=clustering, model=protocol.model
         )
         for clustering, analysis in by_clustering(counts.chain, system).items()
     )
@@ -49,7 +49,7 @@ def repeat(
 
 def summary(verdicts: pd.DataFrame) -> pd.DataFrame:
     """How often each claim holds with each clustering, and the range of our values."""
-    keys = list(verdicts.filter(["clustering", "claim"]))
+    keys = list(verdicts.filter(["model", "clustering", "claim"]))
     groups = verdicts.assign(met=verdicts["rule_met"] == "yes").groupby(keys, sort=False)
     table = groups.agg(
         kind=("kind", "first"),
@@ -61,4 +61,4 @@ def summary(verdicts: pd.DataFrame) -> pd.DataFrame:
         median=("ours", "median"),
         most=("ours", "max"),
     )
-    return table.reset_index()[["claim", *table, *keys[:-1]]]
+    return table.reset_index()[["claim", *table, *reversed(keys[:-1])]]

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from hneg.arraytypes import Floats, Ints
+from hneg.config.study import NOT_IN_WATER
 from hneg.io import store
 from hneg.io.atomic import PathLike, write_text
 from hneg.io.coordinates.frames import read_structure, read_topology, write_frames
 from hneg.io.coordinates.packs import read_pack, write_pack
-from hneg.simulate import hairpin, trpzip2
+from hneg.simulate import hairpin, trpzip2, water
 
 
 def freeze(
@@ -23,8 +24,12 @@ def freeze(
     topology_file: PathLike,
     settings: dict[str, Any],
     clustered: tuple[list[Ints], Floats] | None,
+    chains: Sequence[water.Health] = (),
 ) -> None:
-    """Write the coordinates, or, given `clustered`, the microstate trajectories and centres."""
+    """Write the coordinates, or, given `clustered`, the microstate trajectories and centres.
+
+    `chains` tell how GROMACS's runs went, if it made them.
+    """
     xyz = np.concatenate([read_pack(pack) for pack in packs])
     topology = read_topology(topology_file)
     write_frames(folder / "topology.pdb", xyz[0, 0], topology, settings["stand_in"] or "")
@@ -45,6 +50,11 @@ def freeze(
             for file in sorted(folder.iterdir())
         },
     }
+    if chains:
+        used = {key: x for key, x in settings["simulate"].items() if key not in NOT_IN_WATER}
+        record["settings"] = settings | {"simulate": used}
+        record["versions"] = {"gromacs": ", ".join(sorted({each["gromacs"] for each in chains}))}
+        record["checks"] = water.summary(chains)
     if settings["simulate"]["model"] == "hairpin":
         kinds = hairpin.register(xyz)
         record["shares"] = {kind: round(np.mean(kinds == kind), 4) for kind in np.unique(kinds)}

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hneg.config.bundle import ROOT
-from hneg.config.study import Study, System, configurations_of, load, source_of
+from hneg.config.study import IN_WATER, Study, System, configurations_of, load, source_of
 from hneg.errors import InputError
 from hneg.figures.catalogue import OF_MODEL, OF_SWEEP
 from hneg.limits import INTERVAL_REPLICATES
@@ -15,6 +15,7 @@ from hneg.lumping.methods import METHODS
 from hneg.simulate.protocol import Protocol
 
 REPLICATES_PER_JOB = 25
+REPEATED_PRESETS = ("regenerate.yaml", "alanine-implicit.yaml")
 READING = ("atoms", "whole", "skip", "stride", "times")  # how trajectory files are read
 # The products that only true dynamics give.
 KINETIC = (
@@ -221,7 +222,8 @@ def sweeps(system: System) -> dict[tuple[str, str], str]:
 def in_reading(system: System, clustering: str, counting: str) -> System:
     """The settings that a sweep of the readings depends on."""
     keys = ("grid", "priors", "eigenvalues", "pcca_cut", "method", "states", "seed", "figures")
-    return {key: system[key] for key in keys} | {"clustering": clustering, "counting": counting}
+    reading = {"clustering": clustering, "counting": counting, "timestep": timestep_of(system)}
+    return {key: system[key] for key in keys} | reading
 
 
 def trend_draws(study: Study) -> list[dict[str, Any]]:
@@ -278,9 +280,12 @@ def repeated(study: Study, data_set: int) -> System:
     assert study.paper
     name, platform = study.paper["repeats"]["system"], study.paper["repeats"]["platform"]
     system = study.systems[name]
-    frozen = load([ROOT / "config" / "regenerate.yaml"]).systems.get(name, {})
-    if not (simulate := system["simulate"] or frozen.get("simulate")):
-        raise InputError(f"paper.repeats: {name} is not simulated, so it cannot be repeated.")
+    presets = [load([ROOT / "config" / file]).systems.get(name) for file in REPEATED_PRESETS]
+    protocols = [each["simulate"] for each in (system, *presets) if each and each["simulate"]]
+    # A data set is simulated inside one job, where GROMACS would take hours.
+    simulate = next((each for each in protocols if each["model"] != IN_WATER), None)
+    if simulate is None:
+        raise InputError(f"paper.repeats: {name} is not simulated by OpenMM, so it has no repeats.")
     if not (system["lag"] and system["microstates"]):
         raise InputError(f"paper.repeats: set the `lag` and the `microstates` of {name}.")
     changes = {"seed": simulate["seed"] + 1 + data_set, "platform": platform}

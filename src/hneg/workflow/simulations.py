@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from hneg.simulate import gromacs
 from hneg.workflow import plan
 from hneg.workflow.guard import Guard, input_files
 from hneg.workflow.records import Record, as_stored, is_from_version_1
@@ -36,9 +37,9 @@ def finished(guard: Guard) -> list[str]:
         if not (system["simulate"] and folder.is_dir()):
             continue
         jobs = {"prepare": (-1, ["prepared.npz", "topology.pdb"])}
-        jobs |= {
-            f"simulate_{job}": (job, [f"job_{job}.npz"]) for job in plan.simulation_jobs(system)
-        }
+        suffixes = ["npz", "json"] if gromacs.is_used(system) else ["npz"]
+        for job in plan.simulation_jobs(system):
+            jobs[f"simulate_{job}"] = job, [f"job_{job}.{suffix}" for suffix in suffixes]
         for log, (job, files) in jobs.items():
             record = Record(results / "logs" / name / f"{log}.log", name)
             unknown = job < 0 and record.read() is None
