@@ -40,12 +40,13 @@ def test_from_simulation_to_the_papers_figures_and_claims(tmp_path):
         "  trend: {system: trpzip2, per_chain: 2, shares: [60%, 100%], draws: 2}\n"
         "  repeats: {system: alanine, data_sets: 2}\n"
     )
-    configs = ROOT / "config" / "regenerate.yaml", "hairpin.yaml", "my.yaml"
-    snakemake(tmp_path, "--configfile", *configs, "--", "all", "freeze", "sensitivity", "repeats")
+    configs = ROOT / "config" / "alanine-implicit.yaml", "hairpin.yaml", "my.yaml"
+    targets = "all", "freeze", "sensitivity", "repeats"
+    printed = snakemake(tmp_path, "--configfile", *configs, "--", *targets)
     results = tmp_path / "out"
     assert read_pack(results / "alanine" / "frozen" / "heavy_atoms.npz").shape == (5, 100, 10, 3)
     figures = {path.stem for path in (results / "figures").iterdir()}
-    assert figures == {"fig1_landscape", "fig2_graph", "nystrom", "readings"}
+    assert figures == {"fig1_landscape", "fig2_graph", "nystrom", "readings", "source"}
     assert len(pd.read_csv(results / "sensitivity" / "sensitivity.csv")) == 2
     page = (results / "report.html").read_text()
     assert "A short run." in page
@@ -63,6 +64,8 @@ def test_from_simulation_to_the_papers_figures_and_claims(tmp_path):
 
     repeats = pd.read_csv(results / "repeats" / "repeats.csv").set_index("claim")
     assert set(repeats["data_sets"]) == {2}
+    assert set(repeats["model"]) == {"alanine-implicit"}
+    assert "simulated with the model alanine-implicit" in printed
     assert set(repeats["clustering"]) == {"shc", "spectrum"}
     repeats = repeats.query("clustering == 'spectrum'")
     assert repeats.loc["Configurations with ln B > 100 over PCCA at equal size", "holds"] == 0

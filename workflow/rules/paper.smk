@@ -41,7 +41,10 @@ rule claims:
     output:
         captioned("<results>/figures/readings.png", "Paper"),
         "<results>/figures/readings.pdf",
+        captioned("<results>/figures/source.png", "Paper"),
+        "<results>/figures/source.pdf",
         table="<results>/figures/readings.csv",
+        source="<results>/figures/source.csv",
         claims=captioned("<results>/claims.csv", "Paper"),
         readings="<results>/readings.csv",
     log:

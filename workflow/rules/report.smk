@@ -13,7 +13,7 @@ rule page:
             file=["differences.csv", "figures/surfaces.png"],
         ),
         ["<results>/claims.csv", "<results>/figures/fig1_landscape.png"] if PAPER else [],
-        ["<results>/figures/nystrom.png", "<results>/figures/readings.png"] if PAPER else [],
+        expand("<results>/figures/{name}.png", name=BESIDE_PAPER if PAPER else []),
         expand("<results>/figures/{name}.png", name=PAPER["figures"] if PAPER else []),
         sorted((WORKFLOW / "report").iterdir()),
     output:

@@ -84,7 +84,8 @@ def claims_table(
 ) -> pd.DataFrame:
     """The rows of one system. Stand-in data can neither reproduce a claim nor refute it."""
     measured, rows = measure(tables, facts), []
-    for claim in claims.to_dict("records"):
+    # The tables hold no runs, so they cannot be compared with the source run.
+    for claim in claims[claims["rule"] != "agrees"].to_dict("records"):
         ours = _value(claim["quantity"], tables, measured)
         rule, paper, tolerance = claim["rule"], claim["paper"], claim["tolerance"]
         met = holds(ours, paper, rule, tolerance)

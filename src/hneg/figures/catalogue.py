@@ -52,7 +52,9 @@ OF_STUDY = {
     "replicate": Entry("hneg.figures.paper.proteins:replicate"),
     "readings": Entry("hneg.figures.paper.readings:readings"),
     "trend": Entry("hneg.figures.paper.readings:trend"),
+    "source": Entry("hneg.figures.paper.source_run:source"),
 }
+BESIDE_PAPER = ("nystrom", "readings", "source")  # on the page of the paper's study
 
 
 def function(kind: str, role: str) -> Callable[[Any], Any]:

@@ -18,6 +18,7 @@ from hneg.paper import quantities
 from hneg.paper.sweep_analysis import SweepAnalysis
 
 COLUMNS = ["system", "claim", "paper", "ours", "rule", "rule_met", "verdict", "data", "kind"]
+ERRORS = ["paper_error", "ours_error"]  # standard errors, where the rule is `agrees`
 
 
 def holds(ours: float, paper: float, rule: str, tolerance: float) -> bool:
@@ -81,25 +82,43 @@ def measure(
     return found
 
 
+def _judged(claim: Mapping[str, Any], measured: Mapping[str, float]) -> dict[str, Any]:
+    """Our value for one claim, the rule in words, and whether it is met."""
+    ours = float(measured.get(claim["quantity"], math.nan))
+    ours_error = float(measured.get(f"{claim['quantity']}_error", math.nan))
+    paper_error = claim.get("error", math.nan)
+    rule, tolerance = claim["rule"], claim["tolerance"]
+    bound = claim["paper"] if math.isnan(claim["bound"]) else claim["bound"]
+    if rule == "agrees":
+        wording = f"within {tolerance:g} errors"
+        rule, tolerance = "within", tolerance * math.hypot(ours_error, paper_error)
+    elif rule == "within":
+        wording = f"within {tolerance:g}" if tolerance else "equal"
+    elif math.isnan(claim["bound"]):
+        wording = f"{rule} the paper's"
+    else:
+        wording = f"{rule} {bound:g}"
+    return {
+        "ours": round(ours, 4),
+        "rule": wording,
+        "rule_met": "yes" if holds(ours, bound, rule, tolerance) else "no",
+        "paper_error": paper_error,
+        "ours_error": round(ours_error, 4),
+    }
+
+
 def judge(
     claims: pd.DataFrame, measured: Mapping[str, float], stand_in: str | None = None
 ) -> pd.DataFrame:
     """A verdict for each claim. Stand-in data can neither reproduce a claim nor refute it."""
     rows = []
     for claim in claims.to_dict("records"):
-        ours, rule = float(measured.get(claim["quantity"], math.nan)), claim["rule"]
-        bound = claim["paper"] if math.isnan(claim["bound"]) else claim["bound"]
-        met = holds(ours, bound, rule, claim["tolerance"])
-        if rule == "within":
-            wording = f"within {claim['tolerance']:g}" if claim["tolerance"] else "equal"
+        row = claim | _judged(claim, measured)
+        if stand_in:
+            verdict = "stand-in data"
+        elif row["rule_met"] == "no":
+            verdict = "differs"
         else:
-            wording = f"{rule} the paper's" if math.isnan(claim["bound"]) else f"{rule} {bound:g}"
-        verdict = (
-            "differs" if not met else "by design" if claim["kind"] == "design" else "reproduced"
-        )
-        rows.append(
-            claim
-            | {"ours": round(ours, 4), "rule": wording, "rule_met": "yes" if met else "no"}
-            | {"verdict": "stand-in data" if stand_in else verdict, "data": stand_in or ""}
-        )
-    return pd.DataFrame(rows, columns=COLUMNS)
+            verdict = "by design" if claim["kind"] == "design" else "reproduced"
+        rows.append(row | {"verdict": verdict, "data": stand_in or ""})
+    return pd.DataFrame(rows, columns=[*COLUMNS, *ERRORS])

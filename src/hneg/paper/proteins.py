@@ -17,7 +17,7 @@ from hneg.io.tabular.assignments import read_assignments
 from hneg.markov.counts import count_transitions
 from hneg.markov.trajectories import Microstates
 from hneg.paper import quantities
-from hneg.paper.claims import by_clustering, judge
+from hneg.paper.claims import COLUMNS, by_clustering, judge
 
 
 def checksum(dtrajs: Sequence[Ints]) -> str:
@@ -54,7 +54,7 @@ def replicate(
     chain, parts = count_transitions(microstates, lag, system["counting"]).chain, []
     for clustering, analysis in by_clustering(chain, system).items():
         measured = quantities.of_sweep(analysis, None, system["seed"])
-        verdicts = judge(claims[claims["kind"] == "conclusion"], measured)
+        verdicts = judge(claims[claims["kind"] == "conclusion"], measured)[COLUMNS]
         context = {x: measured[x] for x in ("best_states", "pcca_overtakes", "pcca_information")}
         tables = [
             verdicts[["claim", "ours", "rule", "rule_met"]].assign(item="claim", **context),

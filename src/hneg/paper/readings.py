@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from hneg.arraytypes import Floats, Ints
@@ -11,7 +12,8 @@ from hneg.kinetics import markov_model
 from hneg.lumping.choices import PCCA_CUTS
 from hneg.lumping.scores import Priors
 from hneg.markov.counts import Counts
-from hneg.paper.claims import judge, measure
+from hneg.paper import source_run
+from hneg.paper.claims import ERRORS, judge, measure
 from hneg.paper.sweep_analysis import SweepAnalysis, pcca_baseline
 
 KEYS = ["clustering", "baseline", "counts"]
@@ -51,8 +53,11 @@ def measure_sweep(
 ) -> pd.DataFrame:
     """Our value of each quantity, with a row for each baseline. `lengths` are the trajectories'."""
     lumped = counts.lumped(counts.widen(analysis.best_model.labels))
-    shared = {"microstates": len(counts.names)}
+    shared: dict[str, float] = {"microstates": len(counts.names)}
     shared |= {"trajectories": len(lengths), "frames": sum(lengths)} if lengths else {}
+    if plane and system["timestep"]:
+        runs = np.split(plane[0], np.cumsum(lengths)[:-1])
+        shared |= source_run.measure(runs, system["timestep"])
     largest = 100 * markov_model.stationary(lumped).max()
     return pd.DataFrame(
         {
@@ -74,11 +79,16 @@ def by_reading(sweeps: Mapping[tuple[str, str], pd.DataFrame]) -> dict[Reading, 
     }
 
 
+def _errors_last(table: pd.DataFrame) -> pd.DataFrame:
+    """New columns go at the end, where they move no older one."""
+    return table[[*table.columns.drop(ERRORS), *ERRORS]]
+
+
 def verdicts_table(
     claims: pd.DataFrame, measured: Mapping[Reading, Measured], system: Mapping[str, Any]
 ) -> pd.DataFrame:
     """A row for each claim in each reading. `default` marks the system's own reading."""
-    return pd.concat(
+    table = pd.concat(
         judge(claims, values, system["stand_in"]).assign(
             **{column: claims[column].to_numpy() for column in ("quantity", "figure")},
             **reading._asdict(),
@@ -86,13 +96,14 @@ def verdicts_table(
         )
         for reading, values in measured.items()
     )
+    return _errors_last(table)
 
 
 def claims_table(verdicts: pd.DataFrame) -> pd.DataFrame:
     """The verdicts of the default reading, each with the number of readings in which it holds."""
     met = (verdicts["rule_met"] == "yes").groupby([verdicts["system"], verdicts["claim"]])
     table = verdicts.assign(holds_in=met.transform("sum"), readings=met.transform("size"))
-    return table[table["default"]].drop(columns=[*KEYS, "default"])
+    return _errors_last(table[table["default"]].drop(columns=[*KEYS, "default"]))
 
 
 def conclusions_row(claims: pd.DataFrame, values: Measured) -> dict[str, float]:

@@ -13,7 +13,7 @@ from hneg import __version__
 from hneg.config.bundle import ROOT
 from hneg.config.study import Study
 from hneg.figures import palette
-from hneg.figures.catalogue import OF_SYSTEM
+from hneg.figures.catalogue import BESIDE_PAPER, OF_SYSTEM
 from hneg.io.tables import read_csv
 from hneg.kinetics.crossings import FEW
 from hneg.kinetics.parts import PLAIN
@@ -100,7 +100,7 @@ def _paper(study: Study) -> dict[str, Any] | None:
         "headline": headline(claims, read_csv(results / "readings.csv")),
         "claims": claims.to_dict("records"),
         "figures": [numbered(name, **entry) for name, entry in entries.items()],
-        **{kind: _figure(folder / f"{kind}.png", kind) for kind in ("readings", "nystrom")},
+        **{kind: _figure(folder / f"{kind}.png", kind) for kind in BESIDE_PAPER},
     }
 
 
