@@ -13,7 +13,7 @@ from hneg.cli import main
 from hneg.microstates.classifier import load_classifier, save_classifier
 from hneg.microstates.recipe import Recipe
 from peptides import built, moving, peptide, turned
-from running import ROOT
+from releases import release
 
 
 def test_a_loaded_run_is_what_lump_returns(reported):
@@ -31,9 +31,9 @@ def test_a_loaded_run_is_what_lump_returns(reported):
         hneg.load(folder.parent)
 
 
-@pytest.mark.parametrize("name", ["v1/results/blocks", "v2/results/peptide"])
-def test_the_results_of_earlier_releases_load(name):
-    folder = ROOT / "tests" / "releases" / name
+@pytest.mark.parametrize(("version", "name"), [(1, "blocks"), (2, "peptide"), (3, "biased")])
+def test_the_results_of_earlier_releases_load(version, name):
+    folder = release(version) / "results" / name
     stored = pd.read_csv(folder / "states.csv")["population"]
     assert hneg.load(str(folder)).populations == pytest.approx(stored)
 
@@ -62,7 +62,7 @@ def test_a_model_gives_its_own_runs_their_states_again(reported, tmp_path, capsy
 
 
 def test_labels_that_a_model_does_not_know(tmp_path, capsys):
-    folder = ROOT / "tests" / "releases" / "v1" / "results" / "blocks"
+    folder = release(1) / "results" / "blocks"
     known = pd.read_csv(folder / "lumping.csv").iloc[-1]
     np.save(tmp_path / "new.npy", [known["microstate"]] * 3 + [9999])
     assert main(["apply", str(folder), str(tmp_path / "new.npy"), "--out", str(tmp_path)]) == 0

@@ -16,6 +16,7 @@ from hneg.io.atomic import write_text
 from hneg.workflow.guard import Guard
 from hneg.workflow.records import Record, recorded
 from planted import planted
+from releases import release
 from running import ROOT, SNAKEMAKE, hneg, planned, run, snakemake
 
 CONFIG = "--configfile", "my.yaml"
@@ -257,9 +258,7 @@ def test_the_commands_replace_only_their_own_files(tmp_path, capsys):
 
 
 def test_a_users_file_with_a_newer_outputs_name_is_not_taken_for_version_1s(tmp_path):
-    shutil.copytree(
-        ROOT / "tests/releases/v1", tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile
-    )
+    shutil.copytree(release(1), tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile)
     (mine := tmp_path / "results" / "blocks" / "timescales.csv").write_text("mine")
     output = snakemake(tmp_path, "--configfile", "config.yaml", ok=False)
     assert "timescales.csv would be replaced" in output

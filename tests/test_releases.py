@@ -20,15 +20,15 @@ from hneg.io.tables import read_lumping
 from hneg.io.tabular.assignments import read_assignments
 from hneg.io.tabular.matrices import read_counts
 from hneg.io.versions import FORMAT, archive_version, folder_version
+from releases import release
 from running import hneg, run
 
-V1 = Path(__file__).parent / "releases" / "v1"
+V1, V2, V3 = map(release, (1, 2, 3))
 STORED = V1 / "results" / "blocks"
-V2 = V1.with_name("v2")
 MODULES = [
-    pytest.param(line.split(), id=f"{release.name}-{line.split()[0]}")
-    for release in (V1, V2)
-    for line in (release / "names.txt").read_text().splitlines()
+    pytest.param(line.split(), id=f"{folder.name}-{line.split()[0]}")
+    for folder in (V1, V2)
+    for line in (folder / "names.txt").read_text().splitlines()
 ]
 
 
@@ -60,13 +60,14 @@ def test_the_program_prints_what_it_did_and_is_told_of_the_new_paths(monkeypatch
     assert_printed(V1, capsys.readouterr().out)
 
 
-def assert_printed(release, output):
-    expected = json.loads((release / "program.json").read_text())
+def assert_printed(folder, output):
+    expected = json.loads((folder / "program.json").read_text())
     assert json.loads(output) == {key: pytest.approx(value) for key, value in expected.items()}
 
 
-def test_the_second_releases_program_prints_what_it_did():
-    assert_printed(V2, run([sys.executable, "-W", "ignore", "program.py"], V2))
+@pytest.mark.parametrize("folder", [V2, V3], ids=["v2", "v3"])
+def test_a_later_releases_program_prints_what_it_did(folder):
+    assert_printed(folder, run([sys.executable, "-W", "ignore", "program.py"], folder))
 
 
 def test_stored_arrays_open_whole():
@@ -95,7 +96,7 @@ def assert_same_tables(old_folder, new_folder):
             assert list(new) == list(old)
             assert new["value"].between(new["low"], new["high"]).all()
             old, new = (table.drop(columns=["low", "high"]) for table in (old, new))
-        if path.name in ("lifetimes.csv", "passage_times.csv"):  # and so were version 2's of these
+        if path.name in ("lifetimes.csv", "passage_times.csv") and V2 in path.parents:  # as these
             assert new["low"].between(0, 1.000001 * old["low"], "right").all()
             assert new["high"].between(0.999999 * old["high"], np.inf, "left").all()
             new[["low", "high"]] = old[["low", "high"]]
@@ -117,6 +118,18 @@ def test_the_second_releases_config_gives_the_same_tables_in_its_old_folder(tmp_
     assert_same_tables(V2 / "results" / "peptide", tmp_path / "results" / "peptide")
     hneg(tmp_path, "lump", "results/peptide/microstates.npz", "--lag", 2, "--out", "lumped")
     assert_same_tables(V2 / "lumped", tmp_path / "lumped")
+
+
+def test_the_third_releases_config_and_commands_give_the_same_tables(tmp_path):
+    shutil.copytree(V3, tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile)
+    hneg(tmp_path, "apply", "results/peptide", "md/run1.xtc", "--out", "applied")
+    hneg(tmp_path, "run", "--cores", 2, "--configfile", "config.yaml")
+    hneg(tmp_path, "lump", "results/peptide/microstates.npz", "--lag", 2, "--out", "lumped")
+    words = "--topology", "md/top.pdb", "--microstates", 24, "--out", "clustered"
+    hneg(tmp_path, "cluster", "md/run*.xtc", *words)
+    systems = [f"results/{name}" for name in ("peptide", "biased", "wild", "mutant", "variants")]
+    for name in (*systems, "applied", "lumped", "clustered"):
+        assert_same_tables(V3 / name, tmp_path / name)
 
 
 def test_the_command_gives_the_same_tables_in_its_old_folder(tmp_path):
