@@ -1,5 +1,7 @@
 """How well weighted frames fix the populations."""
 
+import math
+
 import numpy as np
 from scipy import special
 
@@ -35,7 +37,7 @@ def _deviations(microstates: Microstates) -> tuple[Floats, Floats]:
     )
     runs = [(labels[labels >= 0], weights[labels >= 0]) for labels, weights in runs]
     runs = [run for run in runs if len(run[0])]
-    count = max(IN_A_RUN, -(-FEWEST_BLOCKS // len(runs)))
+    count = max(IN_A_RUN, math.ceil(FEWEST_BLOCKS / len(runs)))
     if len(runs) > MOST_RUNS or np.median([len(labels) for labels, _ in runs]) < SHORTEST:
         labels, weights = map(np.concatenate, zip(*runs, strict=True))
         runs, count = [(labels, weights)], MOST_BLOCKS
@@ -52,7 +54,8 @@ def _deviations(microstates: Microstates) -> tuple[Floats, Floats]:
     )
     overlap = np.diag(frames.sum(axis=1)) - frames @ shares.T
     moved = np.linalg.pinv(overlap, hermitian=True, rtol=1e-10) @ (shares @ more_seen.T)
-    moved = moved * (len(runs) > 1)
+    if len(runs) == 1:
+        moved = np.zeros_like(moved)
     return (more_held + total * (moved.T @ shares)) * np.sqrt(count / (count - 1)), total
 
 

@@ -13,6 +13,7 @@ from hneg.binding.sites import BOUND, UNBOUND
 from hneg.findings import Finding, gathering
 from hneg.judgement.examine import examined_model, examined_rates
 from hneg.judgement.quotable import of_precision, quotable
+from hneg.kinetics.intervals import with_ends_swapped
 from hneg.kinetics.one_way import UNSEEN
 from hneg.kinetics.with_memory import joined_model
 from hneg.markov.counts import Counts
@@ -54,8 +55,8 @@ def exchange(
     nothing, frames = np.full(3, np.nan), sum(map(len, microstates.dtrajs))
     if not {BOUND, UNBOUND} <= set(roles):
         never = np.array([np.nan, frames / UNSEEN, np.inf]) if dynamics else nothing
-        times = (never if role in roles else nothing for role in (UNBOUND, BOUND))
-        return Exchange(next(times), next(times), nothing, np.zeros(2))
+        on, off = never if UNBOUND in roles else nothing, never if BOUND in roles else nothing
+        return Exchange(on, off, nothing, np.zeros(2))
     numbers = [{UNBOUND: 0, BOUND: 1}.get(role, 2 + state) for state, role in enumerate(roles)]
     merged = np.append(np.unique(numbers, return_inverse=True)[1], -1)[macrostates]
     with gathering(aloud=False) as found:
@@ -69,9 +70,9 @@ def exchange(
     )
     free, bound = np.vstack([model.stationary_distribution, intervals.populations])[:, :2].T
     with np.errstate(all="ignore"):
-        odds = bound / free[[0, 2, 1]]
+        odds = bound / with_ends_swapped(free)
         if joined and not (joined.seen[0, 1] and joined.seen[1, 0]):
-            odds = off / on[[0, 2, 1]]  # the populations say nothing then
+            odds = off / with_ends_swapped(on)  # the populations say nothing then
     events = np.rint(joined.passage_events[0][[0, 1], [1, 0]]) if joined else nothing[:2]
     marks = sound.passage_times[0, 1], sound.passage_times[1, 0], sound.populations[:2].all()
     return Exchange(on, off, odds, events, (bool(marks[0]), bool(marks[1]), bool(marks[2])))
@@ -82,8 +83,10 @@ def binding_table(found: Exchange, conditions: Conditions) -> pd.DataFrame:
     molar, picoseconds, temperature = conditions
     kt, unit = (1.0, "kT") if np.isnan(temperature) else (thermal_energy(temperature), "kJ/mol")
     with np.errstate(all="ignore"):
-        on, off = (1e12 / (picoseconds * x[[0, 2, 1]]) for x in (found.binding, found.unbinding))
-        energy = -kt * np.log(found.odds[[0, 2, 1]] / molar)
+        on, off = (
+            1e12 / (picoseconds * with_ends_swapped(x)) for x in (found.binding, found.unbinding)
+        )
+        energy = -kt * np.log(with_ends_swapped(found.odds) / molar)
     rows = [
         ("k_on", *(on / molar), "1/(M s)", found.events[0]),
         ("k_off", *off, "1/s", found.events[1]),

@@ -71,7 +71,10 @@ class Complex:
         free = (x for x in topology.residues if x.index not in chain and not x.is_water)
         atoms = (np.array([atom.index for atom in x.atoms if is_heavy(atom)], int) for x in free)
         alike = [each for each in atoms if sorted(self._elements(topology, each)) == elements]
-        return alike or [found[own][found[own] >= 0]] * bool(np.mean(found[own] >= 0) >= 0.5)
+        matched = found[own][found[own] >= 0]
+        if not alike and len(own) > 0 and len(matched) >= len(own) / 2:
+            return [matched]
+        return alike
 
     @staticmethod
     def _elements(topology: mdtraj.Topology, atoms: Ints) -> list[str]:

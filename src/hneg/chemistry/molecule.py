@@ -33,9 +33,12 @@ def _residue_names(topology: mdtraj.Topology, pieces: Ints) -> list[str]:
     plain = [f"{each.name}{each.resSeq}" for each in residues]
     letters = [(each.chain.chain_id or "").strip() for each in residues]
     numbers = [each.chain.index + 1 for each in residues]
+    labellings: list[list] = [numbers, (pieces + 1).tolist()]
+    if all(letters):
+        labellings.insert(0, letters)
     choices = [plain] + [
         [f"{chain}:{name}" for chain, name in zip(chains, plain, strict=True)]
-        for chains in ([letters] * all(letters) + [numbers, (pieces + 1).tolist()])
+        for chains in labellings
     ]
     names = max(choices, key=lambda each: len(set(each)))
     repeats, seen = Counter(names), Counter[str]()

@@ -117,5 +117,7 @@ def in_words(topology: mdtraj.Topology, atoms: Ints) -> str:
     names = [
         f"{span[0]} to {span[-1]}" if len(span) > 2 else ", ".join(map(str, span)) for span in spans
     ]
-    more = f", and {sum(map(len, spans[MOST_SAID:])):,} more residues" * (len(spans) > MOST_SAID)
-    return f"{len(atoms):,} atom{'s' * (len(atoms) > 1)}, {', '.join(names[:MOST_SAID])}{more}"
+    said = ["1 atom" if len(atoms) == 1 else f"{len(atoms):,} atoms", *names[:MOST_SAID]]
+    if len(spans) > MOST_SAID:
+        said.append(f"and {sum(map(len, spans[MOST_SAID:])):,} more residues")
+    return ", ".join(said)

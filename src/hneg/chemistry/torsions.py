@@ -75,7 +75,8 @@ def degrees(xyz: Floats, torsions: Sequence[Torsion]) -> Floats:
         elif len(each.rows) > 1:
             mean = np.exp(1j * each.fold * own).sum(axis=1)
             # The first methyl of valine or leucine lies 60° before the middle of the two.
-            mean *= np.exp(-1j * np.pi / 3 * (each.fold == 1 and each.symbol.startswith("χ")))
+            if each.fold == 1 and each.symbol.startswith("χ"):
+                mean *= np.exp(-1j * np.pi / 3)
             angle = np.angle(mean)
             found[:, index] = angle if each.fold == 1 else angle % (2 * np.pi) / each.fold
     return np.degrees(found)

@@ -46,7 +46,8 @@ def execute(arguments: argparse.Namespace) -> None:
     shown = states[:-1].rename(columns=lambda name: name.replace("_", " "))
     print(shown.to_string(index=False, float_format=percent, max_rows=20))
     unlike, total = states["frames"].iloc[-1], states["frames"].sum()
+    marked = ", and have the state -1" if unlike else ""
     print(
         f"\n{unlike:,} of {total:,} frames ({percent(unlike / total)}) are unlike any that the "
-        f"model knows{', and have the state -1' * bool(unlike)}.\nWrote {outputs[0]}"
+        f"model knows{marked}.\nWrote {outputs[0]}"
     )

@@ -1,5 +1,7 @@
 """Held-out scores of every method, system by system."""
 
+import math
+
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -18,7 +20,7 @@ STYLES = {
 def comparison(table: pd.DataFrame) -> Figure:
     systems = list(table.groupby("system", sort=False))
     across = min(len(systems), 4)
-    blocks = -(-len(systems) // across)
+    blocks = math.ceil(len(systems) / across)
     figure = canvas(max(PAGE * 0.7, 2.2 * across), 0.4 + 4.4 * blocks)
     panels = figure.subplots(2 * blocks, across, squeeze=False)
     columns = [panels[2 * row : 2 * row + 2, i] for row in range(blocks) for i in range(across)]

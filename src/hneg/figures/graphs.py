@@ -1,5 +1,6 @@
 """Figures 1 and 2, and the network between macrostates."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -80,10 +81,11 @@ def _graph(axes: Axes, table: pd.DataFrame, numbers: pd.Series, filled: bool) ->
         axes.scatter(
             rows["x"], rows["level"], (2 * radius[rows.index]) ** 2, marker=marker, **style
         )
-    for node, number in numbers.items() if len(numbers) <= MOST_NUMBERS else ():
-        x, level = nodes.loc[node, ["x", "level"]]
-        axes.text(x, level, str(number), ha="center", va="center_baseline", size=6.5)
-    ticks = levels[::-1][:: -(-len(levels) // 16)]
+    if len(numbers) <= MOST_NUMBERS:
+        for node, number in numbers.items():
+            x, level = nodes.loc[node, ["x", "level"]]
+            axes.text(x, level, str(number), ha="center", va="center_baseline", size=6.5)
+    ticks = levels[::-1][:: math.ceil(len(levels) / 16)]
     axes.set_yticks(ticks, [f"{level:.3g}" for level in ticks])
     axes.set(xticks=[], ylabel="Level (fraction of the population)")
     axes.margins(y=0.05)

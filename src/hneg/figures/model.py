@@ -1,5 +1,6 @@
 """Whether to trust a model: timescales, the Chapman-Kolmogorov test, and the bootstrap."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -67,8 +68,8 @@ def chapman_kolmogorov(table: pd.DataFrame) -> Figure:
         return figure
     table = in_fitting_unit(table, "lag")
     states = list(table[table["start"] == table["end"]].groupby("start"))[:MOST_TESTED]
-    rows = -(-len(states) // 5)
-    columns = -(-len(states) // rows)
+    rows = math.ceil(len(states) / 5)
+    columns = math.ceil(len(states) / rows)
     figure = canvas(max(4.2, min(PAGE, 1.9 * columns)), 1.45 * rows + 1.0)
     panels = figure.subplots(rows, columns, sharey=True, squeeze=False)
     for axes in panels.flat[len(states) :]:

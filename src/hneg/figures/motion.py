@@ -1,5 +1,6 @@
 """How the molecule moves: the flux between two ends, the timeline, and the merging of states."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -105,7 +106,7 @@ def draw_timeline(axes: Axes, table: pd.DataFrame) -> None:
     axes.imshow(image, extent=extent, aspect="auto", interpolation="nearest")
     if len(runs) <= 60:
         axes.hlines(np.arange(len(runs) - 1) + 0.5, 0, last / size, colors="white", linewidths=0.8)
-    ticks = range(0, len(runs), -(-len(runs) // 10))
+    ticks = range(0, len(runs), math.ceil(len(runs) / 10))
     axes.set_yticks(ticks, [f"{runs[row][0]:.0f}" for row in ticks])
     total = table["of"].max()
     some = f" ({len(runs)} of {total:,.0f})" if len(runs) < total else ""
@@ -115,7 +116,7 @@ def draw_timeline(axes: Axes, table: pd.DataFrame) -> None:
 def timeline(table: pd.DataFrame) -> Figure:
     states = table[table["item"] == "state"].head(MOST_IN_LEGEND).to_dict("records")
     runs, columns = table["trajectory"].nunique(), 7
-    height = np.clip(0.1 * runs, 0.6, 3.2) + 0.17 * -(-len(states) // columns) + 1.1
+    height = np.clip(0.1 * runs, 0.6, 3.2) + 0.17 * math.ceil(len(states) / columns) + 1.1
     figure = canvas(PAGE, float(height))
     draw_timeline(figure.subplots(), table)
     label, title = "{macrostate:.0f}", "State"
@@ -128,8 +129,10 @@ def timeline(table: pd.DataFrame) -> Figure:
 
 
 def _name(state: dict[str, Any], coarser: bool) -> str:
-    held = state["holds"].split() if isinstance(state["holds"], str) else []
-    return "+".join(held[:5]) + "…" * (len(held) > 5) if coarser else ""
+    if not (coarser and isinstance(state["holds"], str)):
+        return ""
+    held = state["holds"].split()
+    return "+".join(held[:5]) + ("…" if len(held) > 5 else "")
 
 
 def merging(table: pd.DataFrame) -> Figure:
@@ -153,7 +156,8 @@ def merging(table: pd.DataFrame) -> Figure:
     fill = [colour(state) for state in states["model_state"]]
     y = states["states"].map(height)
     axes.scatter(states["x"], y, area, fill, edgecolors="white", linewidths=0.5, zorder=2)
-    for state, size in zip(states.to_dict("records"), area, strict=True) if crowding == 1 else ():
+    labelled = list(zip(states.to_dict("records"), area, strict=True)) if crowding == 1 else []
+    for state, size in labelled:
         at = state["x"], height[state["states"]]
         if state["states"] == chosen:
             axes.text(*at, state["macrostate"], size=6.5, color=ink(state["macrostate"]), **CENTRED)

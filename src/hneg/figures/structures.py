@@ -1,5 +1,7 @@
 """Figure 5: a structure for each large macrostate."""
 
+import math
+
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
@@ -81,7 +83,7 @@ def structures(table: pd.DataFrame) -> Figure:
     table = table[table["drawn"] == 1] if "drawn" in table else table
     states = list(table.groupby("macrostate"))
     columns = min(len(states), 3 if len(states) in (5, 6, 9) else 4)
-    rows = -(-len(states) // columns)
+    rows = math.ceil(len(states) / columns)
     width = min(PAGE, max(3.6, 2.6 * columns))
     # Each structure is centred in its panel, and all have one scale.
     low, high = (table.groupby("macrostate")[["x", "y"]].agg(end) for end in ("min", "max"))

@@ -1,5 +1,6 @@
 """The free-energy surface, with the macrostates on it."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -117,7 +118,7 @@ def surfaces(table: pd.DataFrame) -> Figure:
     """Those of a group's systems, side by side."""
     systems = list(table.groupby("system", sort=False))
     columns = 2 if len(systems) in (2, 4) else 3
-    rows = -(-len(systems) // columns)
+    rows = math.ceil(len(systems) / columns)
     figure = canvas(PAGE, rows * PAGE / columns * 0.88)
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     highest = _rows(table, "bin")["free_energy"].max() if "free_energy" in table else None

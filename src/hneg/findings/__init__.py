@@ -14,7 +14,7 @@ from hneg.errors import LumpingWarning
 
 def frames(time: float) -> str:
     """A time as the text of a finding must give it."""
-    return f"{time:,.0f} frame{'s' * (round(time) != 1)}"
+    return "1 frame" if round(time) == 1 else f"{time:,.0f} frames"
 
 
 class Finding(NamedTuple):

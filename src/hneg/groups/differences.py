@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from hneg.arraytypes import Floats, Ints
+from hneg.kinetics.intervals import with_ends_swapped
 from hneg.kinetics.one_way import UNSEEN
 
 CHANCE = 0.05  # that any difference is claimed between equal systems; half is for the populations
@@ -93,7 +94,7 @@ def _rows(reference: Estimates, other: Estimates) -> Iterator[dict[str, Any]]:
         np.arange(reference.populations.shape[1]),
         (reference.populations, other.populations),
     )
-    energies = [-special.logit(each)[[0, 2, 1]] for each in shares]
+    energies = [-special.logit(with_ends_swapped(each)) for each in shares]
     differs = _differs(energy := _change(*energies), CHANCE / 2)
     yield row("population", _change(*shares), "", shares, differs) | {"macrostate": states}
     yield row("free_energy", energy, "kT", energies, differs) | {"macrostate": states}

@@ -33,7 +33,8 @@ def fingerprint(path: PathLike) -> str:
     with open(path, "rb") as opened:
         if size <= WHOLE:
             digest.update(opened.read())
-        for block in range(BLOCKS) if size > WHOLE else ():
-            opened.seek((size - BLOCK) * block // (BLOCKS - 1))
-            digest.update(opened.read(BLOCK))
+        else:
+            for block in range(BLOCKS):
+                opened.seek((size - BLOCK) * block // (BLOCKS - 1))
+                digest.update(opened.read(BLOCK))
     return f"{size}-{digest.hexdigest()[:16]}"

@@ -62,8 +62,9 @@ def without_false_returns(macro: Sequence[Ints], lumped: Floats, lag: int) -> Se
     """
     longest = OF_A_RUN * typical_length([len(path) for path in macro])
     hold, states = max(LASTING_FRAMES, int(min(LASTING_LAGS * lag, longest))), len(lumped)
-    # In very short runs, nothing could be seen to last.
-    for side in cuts(lumped, CUTS) if hold <= longest else ():
+    if hold > longest:  # in very short runs, nothing could be seen to last
+        return macro
+    for side in cuts(lumped, CUTS):
         crossings, kept = np.zeros(2, int), []
         for path in macro:
             committed, own = lasting(path, side, hold)
@@ -71,10 +72,11 @@ def without_false_returns(macro: Sequence[Ints], lumped: Floats, lag: int) -> Se
                 break
             kept.append(np.where(side[path] == committed, path, -1))
         else:
-            for path, own in zip(macro, kept, strict=True) if crossings.any() else ():
-                # A run may start just before it crosses, and that stay is no return.
-                start = np.argmax((side[path] == crossings.argmax()) & (path >= 0))
-                own[:start] = path[:start]
+            if crossings.any():
+                for path, own in zip(macro, kept, strict=True):
+                    # A run may start just before it crosses, and that stay is no return.
+                    start = np.argmax((side[path] == crossings.argmax()) & (path >= 0))
+                    own[:start] = path[:start]
             before, after = (
                 np.bincount(np.concatenate(each) + 1, minlength=states + 1)[1:]
                 for each in (macro, kept)

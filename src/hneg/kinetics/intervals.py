@@ -204,3 +204,9 @@ def intervals(
         _central(samples.lifetimes, model.lifetimes, size),
         _central(samples.passage_times, model.passage_times, size),
     )
+
+
+def with_ends_swapped(estimate: Floats) -> Floats:
+    """A value with its low and high end, made ready for a function that falls, such as 1 / x."""
+    value, low, high = estimate
+    return np.array([value, high, low])

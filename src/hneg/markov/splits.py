@@ -67,9 +67,10 @@ def balanced_halves(dtrajs: Sequence[Ints], lag: int, size: int) -> tuple[list[I
         return float(frames[:, lone].sum() / frames.sum())
 
     best, least = DEALS[0], one_sided(DEALS[0])
-    for deal in DEALS[1:] if ONE_SIDED < least < np.inf and len(units) >= 6 else ():
-        if (share := one_sided(deal)) < least - ONE_SIDED:
-            best, least = deal, share
+    if ONE_SIDED < least < np.inf and len(units) >= 6:
+        for deal in DEALS[1:]:
+            if (share := one_sided(deal)) < least - ONE_SIDED:
+                best, least = deal, share
     return dealt(best, 0), dealt(best, 1)
 
 

@@ -183,7 +183,9 @@ def candidates(
                 "Choose other features or atoms."
             )
         return [found]
-    simple = {each: built(each) for each in ("torsions", "distances", "contacts")[bool(partner) :]}
+    # Torsions cannot see where a partner is.
+    kinds = ["distances", "contacts"] if partner else ["torsions", "distances", "contacts"]
+    simple = {each: built(each) for each in kinds}
     most = min(MOST_TRIED, pairs // PAIRS_PER_FEATURE)
     usable = [x for x in simple.values() if 0 < x.size <= (np.inf if partner else most)]
     if not partner and (not usable or len(source.reader().atoms) <= MOST_ATOMS):

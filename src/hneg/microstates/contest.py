@@ -1,5 +1,6 @@
 """Which features are best: those whose microstates keep the slow processes on held-out data."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -69,7 +70,7 @@ def contest(
     """
     runs = np.split(np.arange(len(sample.pairs)), np.flatnonzero(np.diff(sample.trajectory)) + 1)
     halves = [sample.pairs[np.concatenate(half)] for half in even_and_odd(runs, 0)]
-    even, odd = (half[:: -(-len(half) // PAIRS)] for half in halves)
+    even, odd = (half[:: math.ceil(len(half) / PAIRS)] for half in halves)
     rows, pairs = np.unique(np.concatenate([even, odd]), return_inverse=True)
     parts = np.split(pairs.reshape(-1, 2), [len(even)])
 

@@ -59,10 +59,10 @@ class Features(NamedTuple):
 
     @property
     def size(self) -> int:
-        if self.kind in ("rmsd", "arrays"):
-            return (1 + 2 * (self.kind == "rmsd")) * self.number + int(
-                np.count_nonzero(self.periods)
-            )
+        if self.kind == "rmsd":
+            return 3 * self.number
+        if self.kind == "arrays":  # an angle gives its sine and its cosine
+            return self.number + int(np.count_nonzero(self.periods))
         return len(self.owners)
 
     @property

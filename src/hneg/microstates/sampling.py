@@ -1,5 +1,6 @@
 """A bounded sample of frames, in pairs that are one lag apart."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -32,7 +33,7 @@ class Sample(NamedTuple):
 def sample_of(plan: Timeline, lag: int, room: int) -> Sample:
     """All frames if they fit in `room`, and otherwise evenly spaced pairs."""
     ends = np.cumsum(plan.lengths)
-    total, least = int(ends[-1]), -(-int(ends[-1]) // room)
+    total, least = int(ends[-1]), math.ceil(int(ends[-1]) / room)
     # With a step that divides the lag, each pair ends where another starts.
     step = next((each for each in range(least, 2 * least) if lag % each == 0), 2 * least)
     if step == 1:

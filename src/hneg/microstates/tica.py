@@ -1,5 +1,6 @@
 """From features to microstates: TICA finds the slow coordinates, and k-means cuts them up."""
 
+import math
 import warnings
 from typing import NamedTuple
 
@@ -48,7 +49,7 @@ def slow_coordinates(
     spread = values.std(axis=0, dtype=float) if scaled else np.ones(values.shape[1])
     spread[np.ptp(values, axis=0) == 0] = 1  # rounding gives even a constant some spread
     estimator, rows = TICA(lagtime=1, scaling=None), max(2, CHUNK // values.shape[1])
-    for part in np.array_split(pairs, -(-len(pairs) // rows)):
+    for part in np.array_split(pairs, math.ceil(len(pairs) / rows)):
         estimator.partial_fit((values[part[:, 0]] / spread, values[part[:, 1]] / spread))
     try:
         model = estimator.fetch_model()

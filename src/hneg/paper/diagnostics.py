@@ -1,5 +1,6 @@
 """The tables behind the paper's Figures 2 to 9, for any system."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -82,7 +83,7 @@ class Diagnostics(SweepAnalysis):
     def _permuted(self, labels: Ints) -> pd.DataFrame:
         """The transition matrix with each macrostate's microstates together, in square cells."""
         chain = self.chain
-        width = -(-chain.size // PIXELS)
+        width = math.ceil(chain.size / PIXELS)
         cell = np.argsort(np.lexsort((-chain.population, labels))) // width
         probabilities = chain.values / chain.population[chain.rows] / width
         cells = pd.DataFrame({"row": cell[chain.rows], "column": cell[chain.columns]}) * width

@@ -104,7 +104,9 @@ def of_plane(torsions: Floats, states: Ints, quantities: Iterable[str]) -> dict[
     """The number of minima, and each of `quantities` that names a point, as "own_share 40 60"."""
     minima, reached = torsion_plane.minima(torsions), torsion_plane.basin_minima(torsions)
     found: dict[str, float] = {"minima": len(minima)}
-    for quantity in quantities if len(minima) else ():
+    if not len(minima):
+        return found
+    for quantity in quantities:
         name, *point = quantity.split()
         if point:
             distances = torsion_plane.apart(minima, np.array(point, float))

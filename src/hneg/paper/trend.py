@@ -42,5 +42,7 @@ def with_paper(draws: pd.DataFrame, claims: pd.DataFrame) -> pd.DataFrame:
     own = claims[claims["system"] == draws["system"].iloc[0]]
     values = own.set_index("quantity")["paper"].rename({"best_states": "states"})
     paper = {key: values[key] for key in draws if key in values.index and key != "frames"}
-    rows = [draws.assign(item="draw"), pd.DataFrame([paper | {"item": "paper"}] * bool(paper))]
+    rows = [draws.assign(item="draw")]
+    if paper:
+        rows.append(pd.DataFrame([paper | {"item": "paper"}]))
     return pd.concat(rows, ignore_index=True)

@@ -29,11 +29,15 @@ def _value(row: Row, sound: bool) -> str:
     value, low, high = (_amount(row[key], row["unit"]) for key in ("value", "low", "high"))
     name, least = NAMES[row["quantity"]], -math.inf if row["quantity"] == "delta_g" else 0
     if math.isnan(row["value"]):
-        bound = f"over {low}" if row["low"] > least else f"under {high}" * (row["high"] < math.inf)
-        return f"{name} is {bound} {row['unit']}, which is only a bound." if bound else ""
+        if row["low"] > least:
+            return f"{name} is over {low} {row['unit']}, which is only a bound."
+        if row["high"] < math.inf:
+            return f"{name} is under {high} {row['unit']}, which is only a bound."
+        return ""
     ends = "" if math.isnan(row["low"]) else f" ({low} to {high})"
     events = f", from {row['events']:,.0f} events" if row["events"] >= 0 and least == 0 else ""
-    return f"{name} is {value} {row['unit']}{ends}{events}.{' Do not quote it.' * (not sound)}"
+    sentence = f"{name} is {value} {row['unit']}{ends}{events}."
+    return sentence if sound else f"{sentence} Do not quote it."
 
 
 def binding(results: Results) -> Binding | None:
@@ -60,8 +64,9 @@ def binding(results: Results) -> Binding | None:
             f"The box has {number(facts['volume'])} nm³ and {copies}, which is "
             f"{number(1000 * facts['concentration'])} mM."
         )
-    lacking = ["`timestep` for the rates"] * (
-        results.facts["dynamics"] and not results.facts["timestep"]
-    )
-    lacking += ["`temperature` for kJ/mol"] * (not results.system["temperature"])
+    lacking = []
+    if results.facts["dynamics"] and not results.facts["timestep"]:
+        lacking.append("`timestep` for the rates")
+    if not results.system["temperature"]:
+        lacking.append("`temperature` for kJ/mol")
     return Binding(states, values, conditions + (f" Set {listed(lacking)}." if lacking else ""))

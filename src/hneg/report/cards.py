@@ -37,7 +37,7 @@ def _plot(row: Row, bins: pd.DataFrame) -> dict[str, Any]:
     highest, centres = bins[["share", "elsewhere"]].to_numpy().max(), bins["bin"].to_numpy()
     half = (centres[1] - centres[0]) / 2
     ticks = np.linspace(centres[0] - half, centres[-1] + half, 3).round(9)
-    degrees = "°" * (row["unit"] == "degrees")
+    degrees = "°" if row["unit"] == "degrees" else ""
     return plot | {
         "outlines": [_outline(bins[column], highest) for column in ("share", "elsewhere")],
         "ticks": [number(tick + 0.0) + degrees for tick in ticks],

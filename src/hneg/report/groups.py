@@ -18,9 +18,11 @@ MOST_SAID = 3  # differences of each kind, for each system
 
 def ranged(row: Row, unit: str = "", sign: str = "") -> str:
     """A value with its interval, or a bound."""
-    value, low, high = (sign * (row[x] > 0) + number(row[x], 2) for x in ("value", "low", "high"))
+    value, low, high = (
+        (sign if row[x] > 0 else "") + number(row[x], 2) for x in ("value", "low", "high")
+    )
     if not math.isnan(row["value"]):
-        return f"{value}{unit}" + f" ({low} to {high})" * (not math.isnan(row["low"]))
+        return f"{value}{unit}" if math.isnan(row["low"]) else f"{value}{unit} ({low} to {high})"
     least = 0 if row["unit"] not in ("kT", "kJ/mol") else -math.inf
     if row["low"] > least:
         return f"over {low}{unit}"
@@ -67,7 +69,9 @@ def _of_rates(rows: pd.DataFrame, name: str) -> list[str]:
     said = []
     for row in _surest(rows[rows["quantity"] == "lifetime"]):
         said.append(f"State {row['macrostate']} lives {ranged(row, ' times as long')} in {name}.")
-    for row in [] if said else _surest(rows[rows["quantity"] == "passage_time"]):
+    if said:
+        return said
+    for row in _surest(rows[rows["quantity"] == "passage_time"]):
         said.append(
             f"Getting from state {row['macrostate']} to state {row['to']:.0f} takes "
             f"{ranged(row, ' times as long')} in {name}."

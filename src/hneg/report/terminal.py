@@ -16,7 +16,7 @@ def _times(table: pd.DataFrame, name: str) -> dict[str, list[str]]:
     rows = table.to_dict("records")
     heading = f"{name} (95%)" if table["low"].notna().any() else name
     return {
-        heading: [timed(row) + UNQUOTABLE * (not row.get("quotable", True)) for row in rows],
+        heading: [timed(row) + ("" if row.get("quotable", True) else UNQUOTABLE) for row in rows],
         "plain Markov": [duration(row["markov"], row["unit"]) for row in rows],
     }
 
@@ -51,9 +51,9 @@ def rates_text(states: pd.DataFrame, rates: Mapping[str, pd.DataFrame], basis: s
             _text(of_passages, len(rates["passage_times"]), "passage_times.csv"),
         ]
     text = "\n\n".join(parts)
-    return text + "\n\nDo not quote a value that is marked with a question mark." * (
-        UNQUOTABLE in text
-    )
+    if UNQUOTABLE in text:
+        text += "\n\nDo not quote a value that is marked with a question mark."
+    return text
 
 
 def features_sentence(row: Mapping[str, Any]) -> str:

@@ -1,5 +1,6 @@
 """One job of a simulation: chains of trajectories, with checkpoints."""
 
+import math
 import re
 import time
 from pathlib import Path
@@ -23,7 +24,8 @@ def _schedule(protocol: Protocol, trajectories: int) -> list[tuple[int, bool]]:
 
     def unsaved(time: float) -> list[tuple[int, bool]]:
         whole, rest = divmod(protocol.steps(time), stride)
-        return [(stride, False)] * whole + [(rest, False)] * (rest > 0)
+        stretches = [(stride, False)] * whole
+        return [*stretches, (rest, False)] if rest else stretches
 
     production = [(stride, True)] * protocol.frames
     later = (unsaved(protocol.gap) + production) * (trajectories - 1)
@@ -41,7 +43,7 @@ def run_job(
     """
     first = job * protocol.chains_per_job
     wanted = min(protocol.trajectories - first * protocol.per_job, protocol.trajectories_per_job)
-    chains = first + np.arange(-(-wanted // protocol.per_job))
+    chains = first + np.arange(math.ceil(wanted / protocol.per_job))
     starts = prepared.starts[chains % len(prepared.starts)]
     engine = engine_for(prepared.system, protocol, protocol.stream(0, job))
 

@@ -61,6 +61,6 @@ def freeze(
         record["folding_events"] = hairpin.folding_events(kinds)
     if settings["simulate"]["model"] == "trpzip2-implicit":
         cut = settings["simulate"]["per_job"]
-        chains = [xyz[i : i + cut].reshape(-1, *xyz.shape[2:]) for i in range(0, len(xyz), cut)]
-        record |= trpzip2.folding_record(chains, read_structure(topology_file))
+        unbroken = [xyz[i : i + cut].reshape(-1, *xyz.shape[2:]) for i in range(0, len(xyz), cut)]
+        record |= trpzip2.folding_record(unbroken, read_structure(topology_file))
     write_text(folder / "provenance.json", json.dumps(record, indent=2) + "\n")

@@ -30,7 +30,8 @@ def _quantities(kind: str, columns: Columns, seen: Counter[str]) -> list[Quantit
     for given, period in zip(columns.names, columns.periods, strict=True):
         name = f"{kind} {given}" if given.isdecimal() else given
         seen[name] += 1
-        found.append(Quantity(kind, name + f" ({seen[name]})" * (seen[name] > 1), "", period))
+        unique = f"{name} ({seen[name]})" if seen[name] > 1 else name
+        found.append(Quantity(kind, unique, "", period))
     return found
 
 

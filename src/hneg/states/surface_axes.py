@@ -74,7 +74,8 @@ def named_axis(name: str, own: Sequence[Quantity], molecule: Molecule | None, rm
     choices = ["slow1", "slow2", *(each.name for each in own[:10])]
     if molecule:
         choices += ["rg", *(each.name for each in molecule.torsions[:1])]
-        choices += [f"{molecule.names[0]}-{molecule.names[-1]}"] * (len(molecule.names) > 1)
+        if len(molecule.names) > 1:
+            choices.append(f"{molecule.names[0]}-{molecule.names[-1]}")
     raise InputError(f"surface: {name!r} is no coordinate here. Give one such as {choices}.")
 
 

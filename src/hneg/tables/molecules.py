@@ -133,6 +133,7 @@ def sites_table(sites: Sequence[Site], roles: Sequence[str]) -> pd.DataFrame:
     rows = []
     for state, (site, role) in enumerate(zip(sites, roles, strict=True)):
         name = f"bound at {listed(site.residues)}" if site.residues else role
-        name += ", in the pose of the reference" * (site.from_reference <= POSE)
+        if site.from_reference <= POSE:
+            name += ", in the pose of the reference"
         rows.append((state, role, name, " ".join(site.residues), site.from_reference))
     return pd.DataFrame(rows, columns=["macrostate", "role", "name", "residues", "from_reference"])

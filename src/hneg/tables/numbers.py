@@ -55,7 +55,7 @@ def named_states(states: Sequence[int | str], most: int = 6) -> str:
     """Such as "state 3", "states 1 and 2" or, of many, "9 states"."""
     if len(states) > most:
         return f"{len(states)} states"
-    return f"state{'s' * (len(states) > 1)} {listed(states)}"
+    return f"states {listed(states)}" if len(states) > 1 else f"state {listed(states)}"
 
 
 def timed(row: Mapping[str, Any]) -> str:

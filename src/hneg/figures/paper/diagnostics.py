@@ -1,5 +1,7 @@
 """Figures 3, 4 and 6 to 9."""
 
+import math
+
 import numpy as np
 import pandas as pd
 import seaborn
@@ -61,7 +63,7 @@ def _matrix(axes: Axes, table: pd.DataFrame, method: str) -> AxesImage:
         table[(table["item"] == x) & (table["method"] == method)] for x in ("cell", "block")
     )
     width, size = int(cells["width"].iloc[0]), int(blocks["width"].sum())
-    image = np.full((-(-size // width),) * 2, np.nan)
+    image = np.full((math.ceil(size / width),) * 2, np.nan)
     image[tuple((cells[["row", "column"]].to_numpy(int) // width).T)] = cells["probability"]
     edge = len(image) * width
     for first, side in zip(blocks["row"], blocks["width"], strict=True):

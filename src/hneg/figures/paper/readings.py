@@ -9,6 +9,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import NullLocator
 
 from hneg.figures.style import BLACK, BLUE, PAGE, RED, canvas, letter, say, whole_ticks
+from hneg.lumping.choices import PCCA_CUTS
 from hneg.tables.numbers import number
 
 HOLDS, FAILS = "#8fd1b0", "#f3f0ec"  # they differ in lightness too
@@ -28,7 +29,8 @@ def readings(table: pd.DataFrame) -> Figure:
     table = table[table["kind"].isin(["conclusion", "method"])]
     keys = ["clustering", "counts", "baseline"]
     columns = sorted(
-        set(map(tuple, table[keys].to_numpy())), key=lambda each: (*each[:2], each[2] != "sign")
+        set(map(tuple, table[keys].to_numpy())),
+        key=lambda each: (*each[:2], PCCA_CUTS.index(each[2])),
     )
     groups = list(table.sort_values("kind", kind="stable").groupby(["kind", "system"], sort=False))
     heights = [rows["claim"].nunique() for _, rows in groups] or [1]

@@ -297,7 +297,7 @@ class Reader:
 
         parts = [x for file, path in enumerate(files) for x in self.stretches(path, file, timed)]
         names, units = [str(path) for path in files], {self._in_ps(path) for path in files}
-        plan = timeline(parts, names, same, skip, stride, unit=" ps" * (False not in units))
+        plan = timeline(parts, names, same, skip, stride, unit="" if False in units else " ps")
         # Converters write 0, 1, 2, ... where they know no times.
         if False in units or (plan.timestep == stride and True not in units):
             return plan._replace(timestep=0.0)

@@ -5,6 +5,8 @@ Atoms that are close both in space and in the file form a piece. Pieces are then
 where they touch. A ligand or an ion takes the image that is nearest to the polymer.
 """
 
+import math
+
 import mdtraj
 import numpy as np
 from scipy import sparse
@@ -63,7 +65,7 @@ def _links(xyz: Floats, box: Floats) -> Ints:
 def _contacts(xyz: Floats, box: Floats, piece: Ints) -> Ints:
     """Pairs of atoms that join all pieces of one frame, each to the nearest of those before it."""
     members = [np.flatnonzero(piece == each) for each in range(piece.max() + 1)]
-    members = [atoms[:: -(-len(atoms) // SAMPLED)] for atoms in members]
+    members = [atoms[:: math.ceil(len(atoms) / SAMPLED)] for atoms in members]
     newest = int(np.bincount(piece).argmax())
     waiting, pairs = np.concatenate(members), []
     distance, partner = np.full(len(xyz), np.inf), np.zeros(len(xyz), int)
@@ -161,7 +163,7 @@ class Unwrapper:
             return xyz
         held = np.isin(self._piece, self._piece[self._chain])
         xyz[:, held] = self._together(xyz[:, held], boxes, self._piece[held])
-        body = xyz[:, np.flatnonzero(held)[:: -(-held.sum() // OUTLINE)]].astype(np.float32)
+        body = xyz[:, np.flatnonzero(held)[:: math.ceil(held.sum() / OUTLINE)]].astype(np.float32)
         for piece in np.unique(self._piece[~held]):
             own = self._piece == piece
             for rows in np.array_split(np.arange(len(xyz)), len(xyz) // 1000 + 1):

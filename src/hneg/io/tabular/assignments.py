@@ -109,16 +109,16 @@ def _read(
     dtrajs, plan = in_time_order(runs, names, skip, stride)
     starts = np.unique(plan.pieces[:, 0], return_index=True)[1]
     origins = [names[run] for run in plan.pieces[starts, 1]]
-    for name, how in said.items() if notes is not None else ():
-        own = [len(dtraj) for dtraj, origin in zip(dtrajs, origins, strict=True) if origin == name]
-        count = (
-            f"{len(own):,} trajector{'ies' if len(own) > 1 else 'y'} of {sum(own):,} frames in all"
-        )
-        said[name] = "; ".join(
-            filter(None, [how, count if own else "it only continues another file"])
-        )
     if notes is not None:
-        notes |= said
+        for name, how in said.items():
+            own = [
+                len(dtraj) for dtraj, origin in zip(dtrajs, origins, strict=True) if origin == name
+            ]
+            runs_said = f"{len(own):,} trajectories" if len(own) > 1 else "1 trajectory"
+            count = f"{runs_said} of {sum(own):,} frames in all"
+            notes[name] = "; ".join(
+                filter(None, [how, count if own else "it only continues another file"])
+            )
     with reading(paths[0], "microstate assignments"):
         return Microstates.from_labels(dtrajs), Origins(
             plan, names, any(run.in_turns for run in runs)
@@ -158,7 +158,7 @@ def in_time_order(
         return last and labels[a][i] == labels[b][j]
 
     in_ps = all(run.in_ps for run in runs)
-    plan = timeline(parts, names, same, skip, stride, False, apart, " ps" * in_ps)
+    plan = timeline(parts, names, same, skip, stride, False, apart, " ps" if in_ps else "")
     frames = [
         labels[file][first::step][:count] for _, file, first, count, step in plan.pieces.tolist()
     ]
@@ -216,10 +216,8 @@ def _from_arrays(
         else:
             if array.ndim == 2 and column is None and array.dtype.kind in "iuf":
                 check_rows_are_runs(array)
-            found, how = (
-                _in_rows(np.atleast_2d(array)),
-                "a trajectory in each row" * (array.ndim == 2),
-            )
+            found = _in_rows(np.atleast_2d(array))
+            how = "a trajectory in each row" if array.ndim == 2 else ""
         runs += found
     return runs, how
 

@@ -80,7 +80,7 @@ def runs_in_sheet(sheet: Sheet, column: int | str | None, roles: Roles) -> tuple
     named = [] if column in (None, "all") else [column_index(column or 0, names)]
     labelled = [i for i in table if LABEL.search(names[i])]
     # An unnamed last column is the labels, even if they happen to rise.
-    last = [len(names) - 1] * (not names[-1] or len(names) == 1)
+    last = [len(names) - 1] if not names[-1] or len(names) == 1 else []
     layout = layout_of(table, sheet.headings, roles, named + labelled + last)
     numeric = [i for i in table if table[i].dtype.kind in "iuf"]
     others = [i for i in layout.having(VALUE) if i in numeric]
@@ -95,7 +95,8 @@ def runs_in_sheet(sheet: Sheet, column: int | str | None, roles: Roles) -> tuple
     )
     for i in (i for i in table if i not in numeric + layout.having(RUN)):
         # Text is ignored, but a column of numbers with one bad cell must not pass for text.
-        share = 1.0 if i in chosen else 0.5 * (not (named or labelled))
+        unchosen = 0.0 if named or labelled else 0.5
+        share = 1.0 if i in chosen else unchosen
         refuse_text(table[i], names[i] or i + 1, share)
     if not chosen:
         raise InputError(f"No column holds labels, which are whole numbers. {ASK}")

@@ -38,7 +38,9 @@ class Content(NamedTuple):
 
 def _names(headings: Sequence[Heading]) -> list[str]:
     numbered = all(each.name.isdecimal() for each in headings)
-    return [each.name * (not numbered) or str(i + 1) for i, each in enumerate(headings)]
+    return [
+        each.name if each.name and not numbered else str(i + 1) for i, each in enumerate(headings)
+    ]
 
 
 def _wanted(columns: Collection[str], headings: Sequence[Heading]) -> list[int]:

@@ -47,7 +47,8 @@ def _period(name: str, low: float, high: float, jump: float, whole: bool) -> flo
     `whole` numbers may be degrees, but from 0 to 6 they are a count, such as of hydrogen bonds.
     """
     jump = high - low if ANGLE_NAME.match(name) else jump
-    for period in (360.0,) if whole else (2 * math.pi, 360.0):
+    periods = [360.0] if whole else [2 * math.pi, 360.0]
+    for period in periods:
         fits = any(
             low > start - 0.01 and high < start + period + 0.01 for start in (-period / 2, 0)
         )
@@ -179,8 +180,8 @@ class FeatureFiles:
         ]
         unused = "as it is not in `columns`" if self._wanted else "as it never changes"
         others = [
-            f"column {index + 1}{f' ({name})' * (not name.isdecimal())} is left out "
-            + LEFT_OUT.get(role, unused)
+            (f"column {index + 1}" if name.isdecimal() else f"column {index + 1} ({name})")
+            + f" is left out {LEFT_OUT.get(role, unused)}"
             for index, (name, role) in enumerate(zip(self.names, self.layout.roles, strict=True))
             if index not in columns.indices
         ]
@@ -243,5 +244,5 @@ class FeatureFiles:
             return bool(np.abs(first - second)[:, self._indices()].max() <= SAME)
 
         names = [str(file) for file in self.files]
-        plan = timeline(parts, names, same, skip, stride, apart=apart, unit=" ps" * in_ps)
+        plan = timeline(parts, names, same, skip, stride, apart=apart, unit=" ps" if in_ps else "")
         return plan if in_ps else plan._replace(timestep=0.0)

@@ -4,7 +4,7 @@ The config decides first, then the program's header, then the column's name, and
 """
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -229,12 +229,24 @@ def layout_of(
     named = [i for i, role in enumerate(roles) if role == TIME]
     _by_values(table, names, roles, [i for i, role in enumerate(roles) if not role])
 
-    def rank(i: int) -> tuple[bool, ...]:
-        """Of several clocks, one with a unit says most, and whole numbers are not rounded."""
-        unit, cells = headings[i].unit.lower() in PICOSECONDS, table[i].to_numpy()[:LOOKED_AT]
-        even = cells.dtype.kind in "iuf" and _is_even(cells)
-        return i not in chosen, i not in named, not (unit and even), not even, cells.dtype == float
+    def cells(i: int) -> Any:
+        return table[i].to_numpy()[:LOOKED_AT]
 
-    for index in sorted((i for i, role in enumerate(roles) if role == TIME), key=rank)[1:]:
-        roles[index] = IGNORED
+    def is_even(i: int) -> bool:
+        return cells(i).dtype.kind in "iuf" and _is_even(cells(i))
+
+    # Of several clocks, one with a unit says most, and whole numbers are not rounded.
+    preferences: list[Callable[[int], bool]] = [
+        lambda i: i in chosen,
+        lambda i: i in named,
+        lambda i: is_even(i) and headings[i].unit.lower() in PICOSECONDS,
+        is_even,
+        lambda i: cells(i).dtype != float,
+    ]
+    clocks = best = [i for i, role in enumerate(roles) if role == TIME]
+    for is_preferred in preferences:
+        best = [i for i in best if is_preferred(i)] or best
+    for index in clocks:
+        if index != best[0]:
+            roles[index] = IGNORED
     return Layout(headings, [role or VALUE for role in roles])

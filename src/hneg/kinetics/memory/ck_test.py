@@ -113,12 +113,14 @@ def validate(data: HeldOut, chosen: int, slowest: float, names: Ints | None = No
     worst = {name: each[data.times >= data.lag].max(axis=(0, 2)) for name, each in found.items()}
     # A few rare states that differ between the halves say nothing against the others.
     pairs = data.counts[data.times.searchsorted(data.lag)].sum(axis=1)
-    minor = pairs[worst["halves"] > 0].sum() < MINOR * pairs.sum()
-    worst["rare"], worst["halves"] = worst["halves"] * minor, worst["halves"] * (not minor)
-    worst["unsure"] *= worst["rare"] == 0
+    worst["rare"] = np.zeros_like(worst["halves"])
+    if pairs[worst["halves"] > 0].sum() < MINOR * pairs.sum():  # only rare states differ
+        worst["rare"], worst["halves"] = worst["halves"], worst["rare"]
+    worst["unsure"][worst["rare"] != 0] = 0
     failed = next((name for name in ("halves", "memory", "markov") if worst[name].any()), "passed")
     numbers = np.arange(len(pairs)) if names is None else names
-    for name in (failed, "rare", "unsure") if failed in ("passed", "markov") else (failed,):
+    reported = [failed, "rare", "unsure"] if failed in ("passed", "markov") else [failed]
+    for name in reported:
         if name in worst and worst[name].any():
             states, (kind, cause) = numbers[worst[name] > 0], CAUSES[name]
             text = (

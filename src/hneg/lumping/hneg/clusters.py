@@ -60,7 +60,7 @@ def cluster_level(
     for part, block, (values, vectors, k) in zip(
         parts, blocks, modes_above_gap(blocks, starts, eigenvalues), strict=True
     ):
-        guess[part] = vectors[:, : max(k, FIRST_TRY)].sum(axis=1) * (len(part) > 1)
+        guess[part] = vectors[:, : max(k, FIRST_TRY)].sum(axis=1) if len(part) > 1 else 0
         # The top vectors converge first, and seldom need a second, exact solution.
         if k > 1 and not converged(block, values[:k], vectors[:, :k]):
             vectors = top_eigenpairs(block, k, guess[part])[1]
