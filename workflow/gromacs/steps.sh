@@ -11,6 +11,13 @@ if ! command -v gmx >/dev/null; then
 fi
 exec >"$1" 2>&1
 
+# As hneg's other jobs do, keep a new run out of the results while this one works.
+jobs=$(dirname "$1")/../../.hneg/jobs
+if [[ -e $jobs ]] && command -v flock >/dev/null; then
+    exec 9<"$jobs"
+    flock --shared 9 || true
+fi
+
 # step NAME START [SETTING ...] runs NAME.mdp from the structure START, and writes NAME.*.
 step() {
     local name=$1 start=$2

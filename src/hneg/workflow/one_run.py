@@ -8,14 +8,16 @@ import json
 import os
 import socket
 import sys
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from hneg.config.study import Study
 from hneg.errors import InputError
 from hneg.io.atomic import PathLike, write_text
+
+JOBS = "jobs"  # each job has a shared lock on this file, beside the run's own
 
 
 def lock(results: PathLike) -> None:
@@ -52,10 +54,36 @@ def lock(results: PathLike) -> None:
         file, os.fsencode(f"process {os.getpid()} on {socket.gethostname()}, in {os.getcwd()}")
     )
     atexit.register(_unlock, path)
+    if _has_jobs(path.with_name(JOBS)):
+        raise InputError(
+            f"A job of an earlier run, which was killed, is still writing to {results}. Wait for "
+            "it to end, or stop it."
+        )
+
+
+def _has_jobs(path: Path) -> bool:
+    with open(path, "a") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return isinstance(error, BlockingIOError)
+    return False
+
+
+@contextmanager
+def working_in(results: PathLike) -> Iterator[None]:
+    """Keep other runs out while a job works, since it can outlive a Snakemake that is killed."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # no run has locked this folder, or it cannot be locked
+            file = stack.enter_context(open(Path(results, ".hneg", JOBS)))
+            fcntl.flock(file, fcntl.LOCK_SH)
+        yield
 
 
 def _unlock(path: Path) -> None:
     with suppress(OSError):
+        if not _has_jobs(path.with_name(JOBS)):
+            path.with_name(JOBS).unlink()
         path.unlink()
         path.parent.rmdir()  # each only if it is empty
         path.parent.parent.rmdir()

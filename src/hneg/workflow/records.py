@@ -13,6 +13,7 @@ from typing import Any
 from hneg.io.atomic import WATCHER, PathLike, write_text
 from hneg.io.fingerprints import contents, fingerprint, is_litter
 from hneg.io.versions import RECORD, folder_record, stamp_folder
+from hneg.workflow.one_run import working_in
 
 # A folder that has one of these, and no hneg.json, was written by version 1.
 SIGNS = (
@@ -109,20 +110,26 @@ def recorded(log: Any, wildcards: Any, params: Any, inputs: Any, outputs: Any) -
 
     Each file is noted before it gets its name, so the record is true even if the job is killed.
     """
-    record, so_far = Record(log[0], wildcards.get("system")), dict[str, str]()
-    own = {Path(path) for path in (*outputs, *log)}
+    record = Record(log[0], wildcards.get("system"))
+    own, so_far = {Path(path) for path in (*outputs, *log)}, dict[str, str]()
+    # In an earlier release, this job may have made files that are now another's to replace.
+    handed_on = {
+        name: value
+        for name, value in written(record.read() or {"outputs": None}).items()
+        if (path := record.results / name).exists() and not own & {path, path.parent}
+    }
 
     def note(partial: Path, path: Path) -> None:
         if own & {path, path.parent}:
             so_far[record.name_of(path)] = fingerprint(partial)
-            record.write(params, [], None, so_far)
+            record.write(params, [], None, handed_on | so_far)
 
-    record.write(params, [], None)
-    before = WATCHER.set(note)
-    try:
-        yield
-    finally:
-        WATCHER.reset(before)
-    record.write(
-        params, inputs, outputs, {x: so_far[x] for x in map(record.name_of, log) if x in so_far}
-    )
+    with working_in(record.results):
+        record.write(params, [], None, handed_on)
+        before = WATCHER.set(note)
+        try:
+            yield
+        finally:
+            WATCHER.reset(before)
+        logs = {name: so_far[name] for name in map(record.name_of, log) if name in so_far}
+        record.write(params, inputs, outputs, handed_on | logs)
