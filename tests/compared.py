@@ -9,7 +9,7 @@ from hneg.groups.states import Member, own_states, shared_states
 from hneg.lumping.partition import Partition
 from hneg.markov.counts import count_transitions
 from hneg.markov.trajectories import Microstates
-from hneg.result import Lumping, tables_of
+from hneg.result import Lumping
 from planted import rate_chain, walk
 
 SIZE = 5  # microstates in a planted state
@@ -44,7 +44,5 @@ def compared(*systems):
                 own, Partition(macrostates[own.active]), "refined", microstates=microstates
             )
             time = sum(map(len, microstates.dtrajs))
-            estimates[name] = Estimates.of(
-                tables_of(result), visited, shared.max() + 1, time, "frames"
-            )
+            estimates[name] = Estimates.of(result.tables, visited, shared.max() + 1, time, "frames")
     return differences(estimates), dict(zip(counts.names.tolist(), shared.tolist(), strict=True))

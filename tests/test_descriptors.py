@@ -13,7 +13,7 @@ from hneg.chemistry.molecule import Molecule
 from hneg.io.coordinates.frames import read_topology
 from hneg.markov.counts import count_transitions
 from hneg.markov.trajectories import Microstates
-from hneg.states.descriptors.contrast import Contrast, Finding
+from hneg.states.descriptors.contrast import Contrast, Descriptor
 from hneg.states.descriptors.traits import Histograms, Trait
 from hneg.states.material import Material
 from hneg.states.quantities import Means, Quantity
@@ -214,7 +214,7 @@ def angle(*centres):
 def test_phrases(own, other, against, expected):
     (bins, here), there = angle(*own), angle(*other)[1]
     trait = Trait(Quantity("torsion", "LEU2 φ", "°", 360.0), bins, np.array([here, there]))
-    assert phrase(Finding(trait, here, there, against, 1.0, True)) == expected
+    assert phrase(Descriptor(trait, here, there, against, 1.0, True)) == expected
 
 
 def test_a_sentence_tells_a_state_from_a_rare_one_that_is_like_it():

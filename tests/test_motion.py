@@ -9,7 +9,7 @@ from adaptive import errors_after_more_runs
 from hneg.io.tabular.assignments import read_with_origins
 from hneg.kinetics.pathways import ends, passages, pathways
 from hneg.kinetics.restarts import restarts
-from hneg.lumping.refined.state_count import choose_with_nearby
+from hneg.lumping.refined.state_count import choose, nearby_lumpings
 from hneg.markov.counts import count_transitions
 from hneg.markov.trajectories import Microstates
 from hneg.tables import motion
@@ -69,7 +69,8 @@ def test_each_row_of_the_tree_is_what_that_number_of_states_gives():
     dtrajs, _ = planted(0, blocks=4, size=8, frames=20_000)
     microstates = Microstates.from_labels(dtrajs)
     counts = count_transitions(microstates, 1)
-    choice, nearby = choose_with_nearby(counts, microstates.dtrajs)
+    choice = choose(counts, microstates.dtrajs)
+    nearby = nearby_lumpings(counts, microstates.dtrajs, choice.labels.max() + 1)
     table = merging_table(counts, choice.labels, nearby, Clock(None))
     assert [labels.max() + 1 for labels in nearby] == [2, 3, 5, 6, 7]
     for labels in nearby[:3]:

@@ -40,7 +40,7 @@ def test_planted_states_are_found_among_traps(seed, chain):
 def test_counts_alone_are_halved_and_it_says_so():
     dtrajs, truth = planted(0, strays=100)
     result = hneg.lump(hneg.lump(dtrajs, 1, method="pcca")._counts.matrix, 1)
-    assert "random half of the counts" in result._choice.basis
+    assert "random half of the counts" in result.selection_basis
     assert result.n_states == len(set(truth)) - 1
 
 
@@ -86,6 +86,7 @@ def test_the_running_objective_equals_its_definition(seed):
     )
 
 
+@pytest.mark.slow
 def test_six_alanine_states_keep_positive_phi_apart_with_clean_boundaries():
     frames = alanine(975)
     dtrajs = hneg.kcenters(frames.xyz, 5000).labels.reshape(975, -1)

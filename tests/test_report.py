@@ -13,9 +13,10 @@ from hneg.cli import main
 from hneg.config.study import load
 from hneg.figures import palette, style
 from hneg.report import summary
+from hneg.report.page import render
 from hneg.report.results import Results
 from hneg.report.verdict import verdict
-from hneg.tables.numbers import duration, percent
+from hneg.tables.numbers import duration, number, percent
 from planted import planted
 
 
@@ -104,10 +105,17 @@ def test_a_result_shows_its_table_and_plots(blocks, tmp_path):
     result = hneg.lump(dtrajs, 1)
     html = result._repr_html_()
     assert html.count("<tr>") == blocks
-    assert all(f"<td>{percent(share)}</td>" in html for share in result.populations)
+    assert all(f"<td>{number(100 * share)}" in html for share in result.populations)
     figure = result.plot()
     assert {"Slow eigenvector 1", "Time (frames)"} <= {axes.get_xlabel() for axes in figure.axes}
     figure.savefig(tmp_path / "plot.png")
     from_counts = hneg.lump(result._counts.matrix, 1).plot()
     assert "Time (frames)" not in {axes.get_xlabel() for axes in from_counts.axes}
     pyplot.close("all")
+
+
+def test_a_viewer_that_is_not_found_is_missed_aloud(results, monkeypatch):
+    assert "The page has no 3-D views" not in render(load(["my.yaml"]))
+    monkeypatch.setattr("hneg.report.viewer.SCRIPT", "elsewhere.js")
+    with pytest.warns(hneg.LumpingWarning, match="no 3-D views"):
+        assert "The page has no 3-D views" in render(load(["my.yaml"]))

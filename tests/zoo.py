@@ -129,7 +129,7 @@ def outcome(seed):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hneg.LumpingWarning)
         result = hneg.lump(planted.dtrajs, planted.lag)
-    intervals, true = result._intervals, truth(planted, result)
+    intervals, true = result.kinetics.intervals(), truth(planted, result)
     row = {"kind": KINDS[seed % len(KINDS)], "endorsed": "You can quote" in result.verdict.trust}
     row |= {"level": result.verdict.level, "findings": " ".join(x.kind for x in result.findings)}
     for name in QUANTITIES:

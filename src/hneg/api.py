@@ -1,27 +1,27 @@
 """One call from discrete trajectories or counts to macrostates."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from hneg.config.arguments import checked
-from hneg.config.study import configurations_of
+from hneg.config.arguments import checked, in_memory
 from hneg.errors import InputError
 from hneg.findings import gathering, raise_again
 from hneg.io.tabular.objects import as_matrix, as_microstates
-from hneg.judgement.lag import lag_by_outcome
 from hneg.limits import MAX_FRAMES, MAX_STATES
-from hneg.lumping.methods import DEFAULT_METHOD, lump_counts
-from hneg.lumping.scores import Priors
-from hneg.markov.counts import Counts, count_transitions, counted_frames
-from hneg.markov.equilibrium import with_equilibrium
-from hneg.markov.lag import microstate_timescales
+from hneg.lumping.methods import DEFAULT_METHOD, METHODS
+from hneg.markov.counts import Counts
 from hneg.markov.matrix_input import from_matrix
 from hneg.markov.trajectories import Microstates
+from hneg.report.outputs import Outputs
 from hneg.result import Lumping
+from hneg.stages.counting import take_counts
+from hneg.stages.labels import Labelled
+from hneg.stages.pipeline import Pipeline
 
 
 def lump(
@@ -136,44 +136,38 @@ def lump(
     )
     if not isinstance(kinetics, bool | np.bool_):
         raise InputError(f"kinetics is {kinetics!r}. Give True or False.")
-    counting, bayes = settings["counting"], Priors(**settings["priors"])
-    options = {key: settings[key] for key in ("eigenvalues", "clustering", "pcca_cut")}
+    if method not in METHODS:
+        raise InputError(f"method is {method!r}. Give one of {', '.join(METHODS)}.")
+    settings.update(lag=lag, states=states, method=method, kinetics=bool(kinetics))
     with gathering() as findings:
-        counts, microstates = _counted(data, lag, kind, counting, kinetics)
-        if counting == "thinned" and not microstates:
+        given = _read(data, lag, kind)
+        given = replace(given, findings=tuple(findings()))
+        pipeline = Pipeline(in_memory(isinstance(given, Microstates), **settings))
+        if isinstance(given, Microstates):
+            pipeline.microstates = Labelled.without_files(given)
+        elif settings["counting"] == "thinned":
             raise InputError(
                 "Counts have no frames to thin. Give trajectories, or leave counting out."
             )
-        counts.check_states(states)
-        counts.warn_of_loss()
-        if kinetics:
-            counts = with_equilibrium(counts, microstates.dtrajs if microstates else None)
-        dtrajs = counted_frames(microstates, counts.lag, counting).dtrajs if microstates else None
-        partition = lump_counts(
-            counts, method, states, dtrajs, configurations_of(settings), bayes, **options
-        )
-        return Lumping(counts, partition, method, bayes, microstates, kinetics, findings())
+        else:
+            pipeline.counts = take_counts(pipeline.system, given)
+        return Lumping._of(Outputs(pipeline))
 
 
-def _counted(
-    data: Any, lag: int | None, kind: str | None, counting: str, kinetics: bool
-) -> tuple[Counts, Microstates | None]:
-    """The counts of any kind of data, and the trajectories if the data hold any."""
+def _read(data: Any, lag: int | None, kind: str | None) -> Counts | Microstates:
     if isinstance(data, Counts | Microstates):
         raise_again(data.findings)
     if kind not in (None, "counts", "assignments"):
         raise InputError(f"kind is {kind!r}. Give 'counts' or 'assignments'.")
     if isinstance(data, Counts):
-        return data, None
+        return data
     if hasattr(data, "count_matrix") and hasattr(data, "lagtime"):
-        return _from_count_model(data, lag), None
+        return _from_count_model(data, lag)
     if matrix := (data, None) if sparse.issparse(data) else as_matrix(data, kind):
         if lag is None:
             raise InputError("A count matrix needs lag: the lag in frames that it was counted at.")
-        return from_matrix(matrix[0], lag, matrix[1]), None
-    microstates = as_microstates(data)
-    lag = lag or lag_by_outcome(microstates, *microstate_timescales(microstates), kinetics)
-    return count_transitions(microstates, lag, counting), microstates
+        return from_matrix(matrix[0], lag, matrix[1])
+    return as_microstates(data)
 
 
 def _count(value: Any, name: str, most: int) -> int | None:

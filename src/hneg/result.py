@@ -1,23 +1,25 @@
-"""The result of `hneg.lump`."""
+"""The result of `hneg.fit`, `hneg.lump` and `hneg.load`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from hneg.arraytypes import Floats, Ints
 from hneg.findings import Finding, gathering
+from hneg.io.atomic import PathLike
 from hneg.io.tabular.objects import as_microstates
-from hneg.judgement.examine import examined_model, examined_rates
 from hneg.kinetics import markov_model
-from hneg.kinetics.intervals import Quantities
-from hneg.kinetics.populations import TRANSITIONS, as_estimated
-from hneg.lumping.hneg.sweep import SweepPartition
 from hneg.lumping.partition import Partition
 from hneg.lumping.scores import Priors, log_posterior
-from hneg.markov.counts import Counts, count_transitions
+from hneg.markov.counts import Counts
 from hneg.markov.trajectories import Microstates
+from hneg.report.outputs import Outputs
+from hneg.stages import earlier
+from hneg.stages.pipeline import Pipeline
+from hneg.tables.model import Clock, states_table
 
 if TYPE_CHECKING:
     import networkx
@@ -26,13 +28,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from hneg.judgement.quotable import Quotable
-    from hneg.report.verdict import Judgement, Verdict
+    from hneg.stages.sweep import Swept
+    from hneg.tables.verdict import Verdict
 
 
 class Lumping:
-    """Macrostates, and the Markov model between them. `hneg.lump` returns one.
+    """Macrostates, and the Markov model between them. `fit`, `lump` and `load` return one.
 
-    Macrostates are numbered from 0 by falling share of the frames. All times are in frames.
+    Macrostates are numbered from 0 by falling share of the frames. The times of the attributes are
+    in frames. Those of `tables`, `figures` and `verdict` are in your unit, if the time between the
+    frames is known.
 
     Attributes
     ----------
@@ -77,55 +82,46 @@ class Lumping:
         kinetics: bool = True,
         findings: Sequence[Finding] = (),
     ) -> None:
-        """`findings` are those of the steps before."""
-        self._counts, self._choice, self._priors = counts, choice, priors
-        self.microstates, self.macrostates = counts.names, counts.widen(choice.labels)
-        self.n_states = int(choice.labels.max()) + 1
-        self.lag, self.method, self.left_out = counts.lag, method, counts.left_out
-        self.selection_basis = choice.basis
-        self._macro = microstates.relabelled(self.macrostates) if microstates else None
-        self._weighted = microstates if microstates and microstates.weights else None
-        data = counts, self.macrostates, microstates
-        with gathering() as found:
-            self._model, self.estimator, self._dynamics = examined_model(*data, kinetics)
-            self.kinetics = examined_rates(*data, self._model, self._dynamics)
-        self._raised = [*findings, *found()]
+        data = counts, choice, method, priors, microstates, kinetics, findings
+        self._take(Outputs(earlier.from_partition(*data)))
+
+    @classmethod
+    def _of(cls, outputs: Outputs) -> Self:
+        result = cls.__new__(cls)
+        result._take(outputs)
+        return result
+
+    def _take(self, outputs: Outputs) -> None:
+        pipeline = outputs.pipeline
+        fitted = pipeline.model
+        self._outputs, self._counts, self._model = outputs, fitted.counts, fitted.model
+        self.microstates, self.macrostates = fitted.counts.names, fitted.macrostates
+        self.n_states = int(fitted.macrostates.max()) + 1
+        self.lag, self.left_out = fitted.counts.lag, fitted.counts.left_out
+        self.method, self.estimator = pipeline.system["method"], fitted.facts["estimator"]
+        lumped = pipeline.lumping(self.method)
+        self.selection_basis, self._curve = lumped.facts.get("basis", ""), lumped.curve
+        self.kinetics = pipeline.rates.kinetics
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Version 2 pickled no findings, so its model is examined anew. Its values stay."""
-        vars(self).update({"_weighted": None} | state)
-        if "_raised" not in state:
-            self.estimator, self._dynamics = TRANSITIONS, True
-            with gathering(aloud=False) as found:
-                self._counts.warn_of_loss()
-                data: tuple[Counts, Ints, Microstates | None] = self._counts, self.macrostates, None
-                if self._macro:
-                    states = Microstates(self._macro, np.arange(self.n_states))
-                    data = count_transitions(states, self.lag), states.names, states
-                model, _, dynamics = examined_model(*data)
-                examined_rates(*data, model, dynamics)
-            self._raised = found()
+        if "_outputs" in state:
+            vars(self).update(state)
+        else:
+            self._take(Outputs(earlier.from_pickle(state)))
 
-    @cached_property
-    def _intervals(self) -> Quantities:
-        return self.kinetics.intervals()
-
-    @cached_property
-    def _judgement(self) -> "Judgement":
-        from hneg.report.verdict import judge
-        from hneg.tables.model import Clock
-
-        return judge(self._raised, self._model, self.kinetics, self._intervals, Clock(None))
+    @property
+    def _pipeline(self) -> Pipeline:
+        return self._outputs.pipeline
 
     @property
     def findings(self) -> list[Finding]:
         """Every reason to doubt the result. Each has a `kind` and a `text`."""
-        return list(self._judgement.findings)
+        return list(self._pipeline.kinetics.judgement.findings)
 
     @property
     def verdict(self) -> "Verdict":
         """What was `found`, what to `trust`, the `advice`, and a `level`: good, doubtful or bad."""
-        return self._judgement.verdict
+        return self._pipeline.kinetics.judgement.verdict
 
     @property
     def quotable(self) -> "Quotable":
@@ -134,7 +130,7 @@ class Lumping:
         It has the arrays `populations`, and the `timescales`, `lifetimes` and `passage_times` of
         `kinetics`.
         """
-        return self._judgement.quotable
+        return self._pipeline.kinetics.judgement.quotable
 
     def __repr__(self) -> str:
         return (
@@ -143,15 +139,63 @@ class Lumping:
         )
 
     def _repr_html_(self) -> str:
-        from hneg.report.notebook import as_html
+        from hneg.report.notebook import overview
 
-        return as_html(repr(self), self.states, self.kinetics, str(self.verdict))
+        return overview(repr(self), self._outputs)
+
+    @property
+    def tables(self) -> Mapping[str, "pd.DataFrame"]:
+        """The tables of the results folder, by their paths without ".csv".
+
+        Each is computed when it is first asked for. `list(result.tables)` names them, and the
+        manual's page on the outputs describes their columns.
+
+        Examples
+        --------
+        >>> import hneg
+        >>> result = hneg.lump(([0, 0, 1, 1] * 30 + [2, 2, 3, 3] * 10) * 20 + [0], lag=1)
+        >>> result.tables["populations"]["value"].round(2).tolist()
+        [0.75, 0.25]
+        """
+        return self._outputs.tables
+
+    @property
+    def figures(self) -> Mapping[str, "Figure"]:
+        """The report's figures for Matplotlib, such as "timescales" and "chapman_kolmogorov".
+
+        Each is drawn anew when it is asked for. A notebook shows it, and `savefig` stores it.
+        """
+        return self._outputs.figures
+
+    def save(self, results: PathLike, name: str | None = None) -> Path:
+        """Write the folder of results, with its page, as the workflow would.
+
+        Parameters
+        ----------
+        results : str or Path
+            The folder. What an earlier `save` wrote there is replaced, and nothing else is.
+        name : str, optional
+            The name of the system and of its folder, by default "system". A result of `load` keeps
+            its name, and its files are copied, with the page of its run.
+
+        Returns
+        -------
+        Path
+            That of the page, report.html.
+
+        Raises
+        ------
+        InputError
+            If a file that is in the way is not from an earlier `save`, or has been edited.
+        """
+        from hneg.report.saving import save
+
+        return save(self._outputs, Path(results), name)
 
     def plot(self) -> "Figure":
         """Draw the free energy, the network between the states, and each trajectory's states.
 
-        The free energy is on the two slowest eigenvectors of the microstates. Counts have no
-        trajectories to draw.
+        The free energy is that of the report. Counts have no trajectories to draw.
 
         Returns
         -------
@@ -159,18 +203,11 @@ class Lumping:
             A notebook shows it. In a script, call its `savefig`, or `matplotlib.pyplot.show`.
         """
         from hneg.figures.notebook import overview
-        from hneg.tables.graphs import network_table
-        from hneg.tables.model import Clock
-        from hneg.tables.motion import timeline_table
-        from hneg.tables.surface import microstate_surface
+        from hneg.stages import views
 
-        return overview(
-            microstate_surface(
-                as_estimated(self._counts, self.estimator), self.macrostates, self.populations
-            ),
-            network_table(self.populations, self.transition_matrix),
-            timeline_table(self._macro, self.n_states, Clock(None)) if self._macro else None,
-        )
+        fitted = self._pipeline.model
+        timeline = views.timeline(fitted) if fitted.macro else None
+        return overview(self._outputs.table("figures/surface"), views.network(fitted), timeline)
 
     @property
     def transition_matrix(self) -> Floats:
@@ -201,14 +238,14 @@ class Lumping:
     @property
     def log_posterior(self) -> float:
         """The Bayes score under the given priors. It is NaN if the input held probabilities."""
-        return log_posterior(self._counts.chain, self._choice.labels, self._priors)
+        labels, priors = self.macrostates[self._counts.active], self._pipeline.system["priors"]
+        return log_posterior(self._counts.chain, labels, Priors(**priors))
 
     @property
     def states(self) -> "pd.DataFrame":
-        """A row for each macrostate, with the columns of states.csv."""
-        from hneg.tables.model import Clock, states_table
-
-        how = self.estimator, self._dynamics, self._weighted
+        """A row for each macrostate, with the columns of states.csv, and lifetimes in frames."""
+        fitted = self._pipeline.model
+        how = self.estimator, fitted.dynamics, fitted.counted.microstates
         return states_table(self._counts, self.macrostates, self._model, Clock(None), *how)
 
     @property
@@ -216,7 +253,16 @@ class Lumping:
         """The held-out scores from which `refined` chose the number of states, or else None."""
         import pandas as pd
 
-        return pd.DataFrame(self._choice.curve) if self._choice.curve else None
+        return pd.DataFrame(self._curve) if self._curve else None
+
+    @cached_property
+    def _swept(self) -> "Swept | None":
+        """The sweep behind the macrostates. For a stored result it is run again, and may differ."""
+        if self.method != "hneg":
+            return None
+        with gathering(aloud=False):
+            swept = self._pipeline.swept
+        return swept if np.array_equal(swept.macrostates, self.macrostates) else None
 
     @property
     def configurations(self) -> "pd.DataFrame | None":
@@ -224,12 +270,10 @@ class Lumping:
 
         The columns are those of scores.csv, and `best`, which is True for the chosen row.
         """
-        from hneg.tables.scores import configurations_table
-
-        if not isinstance(sweep := self._choice, SweepPartition):
+        if not self._swept:
             return None
-        table = configurations_table(sweep.models, self._counts.chain, sweep.configurations)
-        return table.assign(best=table.index == sweep.best)
+        table = self._swept.tables()["scores"]
+        return table.assign(best=table.index == self._swept.facts["best"])
 
     @cached_property
     def graph(self) -> "networkx.DiGraph | None":
@@ -243,13 +287,15 @@ class Lumping:
         """
         from hneg.tables.graphs import as_networkx, graph_table
 
-        if not isinstance(sweep := self._choice, SweepPartition):
+        if not (swept := self._swept):
             return None
-        fractions = sweep.configurations[sweep.best].fractions
-        graph = as_networkx(graph_table(self._counts.chain, sweep.graph, fractions, sweep.labels))
+        chain, configuration = self._counts.chain, swept.configurations[swept.facts["best"]]
+        labels = self.macrostates[self._counts.active]
+        nodes = self._pipeline.graph
+        graph = as_networkx(graph_table(chain, nodes, configuration.fractions, labels))
         names = self.microstates[self._counts.active]
         for node, attributes in graph.nodes.items():
-            attributes["members"] = sorted(names[sweep.graph.members(node)].tolist())
+            attributes["members"] = sorted(names[nodes.members(node)].tolist())
         return graph
 
     def transform(self, dtrajs: Any) -> list[Ints]:
@@ -295,21 +341,3 @@ class Lumping:
         40
         """
         return self._model.copy()
-
-
-def tables_of(result: Lumping) -> dict[str, "pd.DataFrame"]:
-    """The tables that `hneg lump` writes, by the stems of their files."""
-    from hneg.io.tables import lumping_table
-    from hneg.tables.model import Clock, findings_table, transitions_table
-    from hneg.tables.rates import populations_table, rate_tables
-
-    model, intervals, quotable = result._model, result._intervals, result.quotable
-    tables = {
-        "lumping": lumping_table(result.microstates, result.macrostates),
-        "states": result.states,
-        "populations": populations_table(model, intervals, quotable),
-        "findings": findings_table(result.findings),
-        "transition_matrix": transitions_table(model, result._dynamics),
-        **rate_tables(result.kinetics, model, intervals, Clock(None), quotable),
-    }
-    return tables if (curve := result.selection) is None else tables | {"selection": curve}

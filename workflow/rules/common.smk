@@ -21,9 +21,29 @@ def run_script(name, job):
     WORKERS.run(name, Snakemake(*parts, job["log"], {}, job["rule"], None))
 
 
-def settings(*keys):
+def settings_from(function):
     """A rule's slice of its system's config, so that a change reruns only what uses it."""
-    return lambda wildcards: {key: SYSTEMS[wildcards.system][key] for key in keys}
+    return of_system(lambda system: function(system) | {"stand_in": system["stand_in"]})
+
+
+def settings(*keys, figures=()):
+    """The slice with these keys, and with these of the keys under `figures`."""
+
+    def sliced(system):
+        inner = {"figures": {key: system["figures"][key] for key in figures}} if figures else {}
+        return {key: system[key] for key in keys} | inner
+
+    return settings_from(sliced)
+
+
+def settings_of_method(method, *keys):
+    """`states` binds only the system's own method, so no other runs again when it changes."""
+
+    def sliced(system):
+        states = system["states"] if system["method"] == method else None
+        return {key: system[key] for key in keys} | {"method": method, "states": states}
+
+    return settings_from(sliced)
 
 
 def of_system(function):
@@ -37,9 +57,6 @@ def only_if(applies, pattern):
     )
 
 
-weights_file = only_if(plan.is_weighted, "<results>/{system}/weights.npz")
-
-
 def members_with(name):
     """The systems of this one's group, or itself alone."""
     return GROUPS.get(SYSTEMS[name]["group"], [name])
@@ -50,12 +67,6 @@ def of_group(file):
     return of_system(
         lambda system: f"<results>/{system['group']}/{file}" if system["group"] else []
     )
-
-
-def lag_choices(wildcards):
-    """A group takes the longest lag that any of its systems needs."""
-    names = [] if SYSTEMS[wildcards.system]["lag"] else members_with(wildcards.system)
-    return [f"<results>/{x}/work/lag.json" for x in names if "lag" in plan.noted_steps(SYSTEMS[x])]
 
 
 def fingerprints(*keys):
@@ -118,7 +129,7 @@ def trajectory_files(wildcards):
 
 
 def feature_files(wildcards):
-    return plan.feature_files(SYSTEMS[wildcards.system])
+    return has.feature_files(SYSTEMS[wildcards.system])
 
 
 def frame_files(wildcards):
@@ -158,24 +169,6 @@ def structure_file(wildcards):
     return simulate["structure"] or "<results>/downloads/1LE1.pdb"
 
 
-def chosen_lumping(wildcards):
-    if SYSTEMS[wildcards.system]["group"]:
-        return f"<results>/{wildcards.system}/work/shared.csv"
-    return f"<results>/{wildcards.system}/{SYSTEMS[wildcards.system]['method']}/lumping.csv"
-
-
-def lumpings_of_other_sizes(wildcards):
-    method = SYSTEMS[wildcards.system]["method"]
-    has_them = method in ("refined", "hneg", "pcca") and not SYSTEMS[wildcards.system]["group"]
-    return f"<results>/{wildcards.system}/work/{method}.npz" if has_them else []
-
-
-def states_for_method(wildcards):
-    """`states` binds only the system's own method."""
-    system = SYSTEMS[wildcards.system]
-    return system["states"] if system["method"] == wildcards.method else None
-
-
 def figure_files(name, kinds, suffixes=("png", "pdf", "csv")):
     return [f"<results>/{name}/figures/{kind}.{suffix}" for kind in kinds for suffix in suffixes]
 
@@ -186,13 +179,11 @@ def captioned(path, category, kind=None):
     return report(path, caption=caption, category=category, labels={"figure": kind})
 
 
-def notes_of(name, steps=plan.noted_steps):
-    return [f"<results>/{name}/work/{step}.json" for step in steps(SYSTEMS[name])]
-
-
 def files_to_keep(name):
-    figures = figure_files(name, plan.model_figures(SYSTEMS[name]) + plan.PAPER_FIGURES)
-    return [f"<results>/{name}/{file}" for file in plan.products(SYSTEMS[name])] + figures
+    system = SYSTEMS[name]
+    return in_folder(name, *catalogue.products(system)) + figure_files(
+        name, catalogue.figures(system)
+    )
 
 
 def check_inputs():

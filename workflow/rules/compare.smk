@@ -29,7 +29,7 @@ rule compare:
     input:
         expand(
             "<results>/{system}/comparison/{method}.csv",
-            system=[name for name, each in SYSTEMS.items() if plan.has_dtrajs(each)],
+            system=[name for name, each in SYSTEMS.items() if has.has_dtrajs(each)],
             method=STUDY.comparison["methods"],
         ),
     output:

@@ -1,6 +1,6 @@
 rule microstate_timescales:
     input:
-        microstates="<results>/{system}/microstates.npz",
+        "<results>/{system}/microstates.npz",
     output:
         "<results>/{system}/work/timescales.npz",
     log:
@@ -12,6 +12,7 @@ rule microstate_timescales:
         mem_mb=in_group(800, 60),
         runtime=in_group(10, 1),
     params:
+        settings=settings(),
         code=code_digest("microstate_timescales.py"),
     run:
         run_script("microstate_timescales.py", locals())
@@ -19,10 +20,10 @@ rule microstate_timescales:
 
 rule lag:
     input:
-        microstates="<results>/{system}/microstates.npz",
-        timescales="<results>/{system}/work/timescales.npz",
+        "<results>/{system}/microstates.npz",
+        "<results>/{system}/work/timescales.npz",
     output:
-        notes="<results>/{system}/work/lag.json",
+        "<results>/{system}/work/lag.json",
     log:
         "<results>/logs/{system}/lag.log",
     group:
@@ -38,17 +39,27 @@ rule lag:
         run_script("lag.py", locals())
 
 
+def lags_of(wildcards):
+    """The systems whose chosen lags count, with this one first. A group takes the longest."""
+    own = wildcards.system
+    others = [name for name in members_with(own) if name != own]
+    if not has.needs_lag(SYSTEMS[own]):
+        return []
+    return [name for name in (own, *others) if has.needs_lag(SYSTEMS[name])]
+
+
 rule count:
     input:
-        microstates="<results>/{system}/microstates.npz",
-        lag=lag_choices,
+        labelled,
+        lambda wildcards: [f"<results>/{name}/work/lag.json" for name in lags_of(wildcards)],
+        of_system(lambda system: input_files(system, ["reweighting"])),
     output:
-        counts="<results>/{system}/counts.npz",
-        notes="<results>/{system}/work/counts.json",
+        "<results>/{system}/counts.npz",
+        "<results>/{system}/work/counts.json",
     log:
         "<results>/logs/{system}/count.log",
     wildcard_constraints:
-        system=systems_that(lambda system: plan.has_dtrajs(system) and not plan.is_weighted(system)),
+        system=systems_that(lambda system: has.has_dtrajs(system) and not has.is_weighted(system)),
     group:
         "counts"
     threads: 1
@@ -56,18 +67,35 @@ rule count:
         mem_mb=in_group(800, 60),
         runtime=request(10),
     params:
-        settings=settings("lag", "counting", "kinetics"),
+        settings=settings("lag", "counting", "kinetics", "reweighting"),
+        lags_of=lags_of,
+        inputs=fingerprints("reweighting"),
         code=code_digest("count.py"),
     run:
         run_script("count.py", locals())
 
 
+# Frames with weights keep them in a file.
+use rule count as weigh with:
+    output:
+        written_by("counts"),
+        "<results>/{system}/counts.npz",
+        "<results>/{system}/work/counts.json",
+    log:
+        "<results>/logs/{system}/weigh.log",
+    wildcard_constraints:
+        system=systems_that(has.is_weighted),
+    resources:
+        mem_mb=in_group(1000, 100),
+        runtime=request(10),
+
+
 rule read_counts:
     input:
-        of_system(lambda system: system["counts"]),
+        counts=of_system(lambda system: system["counts"]),
     output:
-        counts="<results>/{system}/counts.npz",
-        notes="<results>/{system}/work/counts.json",
+        "<results>/{system}/counts.npz",
+        "<results>/{system}/work/counts.json",
     log:
         "<results>/logs/{system}/read_counts.log",
     wildcard_constraints:
@@ -79,8 +107,7 @@ rule read_counts:
         mem_mb=in_group(800, 15),
         runtime=request(10),
     params:
-        settings=settings("lag", "key"),
-        kinetics=of_system(lambda system: system["kinetics"]),
+        settings=settings("lag", "key", "kinetics"),
         inputs=fingerprints("counts"),
         code=code_digest("read_counts.py"),
     run:

@@ -1,22 +1,15 @@
 rule study_tables:
     input:
-        counts="<results>/{system}/counts.npz",
-        microstates=only_if(plan.has_dtrajs, "<results>/{system}/microstates.npz"),
-        torsions=only_if(plan.is_clustered, "<results>/{system}/work/torsions.npz"),
-        hneg="<results>/{system}/work/hneg.npz",
-        choice="<results>/{system}/work/hneg.json",
-        pcca="<results>/{system}/work/pcca.npz",
-        centers=only_if(plan.is_clustered, "<results>/{system}/work/centers.npz"),
+        "<results>/{system}/counts.npz",
+        "<results>/{system}/work/hneg.npz",
+        "<results>/{system}/work/hneg.json",
+        "<results>/{system}/work/pcca.npz",
+        labelled,
         trajectories=trajectory_files,
         topology=topology_file,
+        clustered=clustering,
     output:
-        graph="<results>/{system}/figures/graph.csv",
-        posterior="<results>/{system}/figures/posterior.csv",
-        blocks="<results>/{system}/figures/blocks.csv",
-        cutoffs="<results>/{system}/figures/cutoffs.csv",
-        information="<results>/{system}/figures/information.csv",
-        overlap="<results>/{system}/figures/overlap.csv",
-        graphml="<results>/{system}/graph.graphml",
+        written_by("diagnostics"),
     log:
         "<results>/logs/{system}/study_tables.log",
     group:
@@ -35,26 +28,28 @@ rule study_tables:
             "atoms",
             "whole",
             "ramachandran",
-            "stand_in",
         ),
         code=code_digest("study_tables.py"),
     run:
         run_script("study_tables.py", locals())
 
 
+def views(prefix):
+    """The tables in this folder that need only the fitted model."""
+    paths = [Path(path) for path, entry in catalogue.WRITTEN.items() if entry.view]
+    return any_of(path.stem for path in paths if path.parent == Path(prefix))
+
+
 rule tabulate:
-    """The table of any figure for which the catalogue names a function."""
+    """Any table for which the catalogue names a view."""
     input:
-        counts="<results>/{system}/counts.npz",
-        microstates=only_if(plan.has_dtrajs, "<results>/{system}/microstates.npz"),
-        lumping="<results>/{system}/lumping.csv",
-        model="<results>/{system}/work/model.npz",
+        fitted,
     output:
-        "<results>/{system}/figures/{figure}.csv",
+        "<results>/{system}/{table}.csv",
     log:
-        "<results>/logs/{system}/tabulate_{figure}.log",
+        "<results>/logs/{system}/view_{table}.log",
     wildcard_constraints:
-        figure=any_of(name for name, each in FIGURES.items() if each.table),
+        table=views("."),
     group:
         "model"
     threads: 1
@@ -62,10 +57,19 @@ rule tabulate:
         mem_mb=in_group(1000, 30),
         runtime=request(10),
     params:
-        settings=settings("stand_in"),
+        settings=settings(),
         code=code_digest("tabulate.py"),
     run:
         run_script("tabulate.py", locals())
+
+
+use rule tabulate as tabulate_figure with:
+    output:
+        "<results>/{system}/figures/{table}.csv",
+    log:
+        "<results>/logs/{system}/tabulate_{table}.log",
+    wildcard_constraints:
+        table=views("figures"),
 
 
 rule draw:
@@ -82,7 +86,7 @@ rule draw:
     log:
         "<results>/logs/{system}/draw_{figure}.log",
     wildcard_constraints:
-        figure=any_of(FIGURES),
+        figure=any_of(catalogue.FIGURES),
     priority: -1  # only the page waits for these, so they fill the gaps
     group:
         "figures"
@@ -91,7 +95,7 @@ rule draw:
         mem_mb=request(1000),
         runtime=request(3),
     params:
-        settings=settings("stand_in", "note", "method"),
+        settings=settings("note", "method"),
         caption=lambda wildcards: (WORKFLOW / "report" / f"{wildcards.figure}.rst").read_text(
             "utf-8"
         ),

@@ -1,12 +1,54 @@
 # A group has a folder of its own beside those of its systems. In its rules, {system} is the group.
 
 
+def of_members(function):
+    """All that a function of wildcards gives for the systems of the group, in one list."""
+    return lambda wildcards: [
+        each for name in GROUPS[wildcards.system] for each in function(SimpleNamespace(system=name))
+    ]
+
+
+def group_settings(*keys):
+    """The names of the group's systems, and the settings that they share."""
+
+    def of_group(wildcards):
+        names = GROUPS[wildcards.system]
+        return {"members": names} | {key: SYSTEMS[names[0]][key] for key in keys}
+
+    return of_group
+
+
+def topology_files(wildcards):
+    return [topology_file(wildcards)] if topology_file(wildcards) else []
+
+
+def recipes(wildcards):
+    found = {}
+    for name in GROUPS[wildcards.system]:
+        own = SimpleNamespace(system=name)
+        found[name] = has.recipe_of(SYSTEMS[name]) | {
+            "trajectories": in_results(trajectory_files(own)),
+            "topology": "".join(in_results(topology_files(own))),
+        }
+    return {"recipes": found}
+
+
+def compared(wildcards):
+    """What `Compared.load` reads besides the model."""
+    files = ["populations.csv", "work/shared.json", "work/plane.npz"]
+    if SYSTEMS[wildcards.system]["kinetics"]:
+        files += ["lifetimes.csv", "passage_times.csv"]
+    return in_folder(wildcards.system, *files)
+
+
 rule shared_centers:
     input:
-        lambda wildcards: [file for name in GROUPS[wildcards.system] for file in frames_of(name)],
+        of_members(trajectory_files),
+        of_members(feature_files),
+        of_members(topology_files),
     output:
-        made="<results>/{system}/work/centers.npz",
-        notes="<results>/{system}/work/centers.json",
+        "<results>/{system}/work/centers.npz",
+        "<results>/{system}/work/centers.json",
     log:
         "<results>/logs/{system}/shared_centers.log",
     wildcard_constraints:
@@ -16,12 +58,8 @@ rule shared_centers:
         mem_mb=request(1500, 20, most=4000),
         runtime=request(20, 0.04),
     params:
-        recipes=lambda wildcards: {x: recipe_with_files(x) for x in GROUPS[wildcards.system]},
-        inputs=of_members(
-            lambda name: fingerprints("trajectories", "features", "topology")(
-                SimpleNamespace(system=name)
-            )
-        ),
+        settings=recipes,
+        inputs=of_members(fingerprints("trajectories", "features", "topology")),
         code=code_digest("shared_centers.py"),
     run:
         run_script("shared_centers.py", locals())
@@ -29,11 +67,11 @@ rule shared_centers:
 
 rule shared_states:
     input:
-        lambda wildcards: [x for name in GROUPS[wildcards.system] for x in counted_files(name)],
+        of_members(counted),
     output:
-        lumping="<results>/{system}/lumping.csv",
-        counts="<results>/{system}/work/counts.npz",
-        notes="<results>/{system}/work/states.json",
+        "<results>/{system}/lumping.csv",
+        "<results>/{system}/work/counts.npz",
+        "<results>/{system}/work/states.json",
     log:
         "<results>/logs/{system}/shared_states.log",
     wildcard_constraints:
@@ -43,19 +81,9 @@ rule shared_states:
         mem_mb=request(1000, 100),
         runtime=request(10, 1),
     params:
-        files=of_members(lambda name: in_results(counted_files(name))),
-        settings=lambda wildcards: {
-            key: SYSTEMS[GROUPS[wildcards.system][0]][key]
-            for key in (
-                "method",
-                "states",
-                "grid",
-                "priors",
-                "eigenvalues",
-                "clustering",
-                "pcca_cut",
-            )
-        },
+        settings=group_settings(
+            *"method states grid priors eigenvalues clustering pcca_cut".split()
+        ),
         code=code_digest("shared_states.py"),
     run:
         run_script("shared_states.py", locals())
@@ -63,12 +91,11 @@ rule shared_states:
 
 rule own_states:
     input:
-        counts="<results>/{system}/counts.npz",
-        lumping=of_group("lumping.csv"),
-        notes=of_group("work/states.json"),
+        counted,
+        *map(of_group, ["lumping.csv", "work/counts.npz", "work/states.json"]),
     output:
-        lumping="<results>/{system}/work/shared.csv",
-        notes="<results>/{system}/work/shared.json",
+        "<results>/{system}/work/shared.csv",
+        "<results>/{system}/work/shared.json",
     log:
         "<results>/logs/{system}/own_states.log",
     threads: 1
@@ -76,7 +103,7 @@ rule own_states:
         mem_mb=request(800, 15),
         runtime=request(10),
     params:
-        settings=settings("stand_in"),
+        settings=settings("group"),
         code=code_digest("own_states.py"),
     run:
         run_script("own_states.py", locals())
@@ -84,13 +111,14 @@ rule own_states:
 
 rule differences:
     input:
-        lambda wildcards: [x for name in GROUPS[wildcards.system] for x in compared_files(name)],
-        lumping="<results>/{system}/lumping.csv",
-        counts="<results>/{system}/work/counts.npz",
+        of_members(fitted),
+        of_members(compared),
+        "<results>/{system}/lumping.csv",
+        "<results>/{system}/work/counts.npz",
+        "<results>/{system}/work/states.json",
     output:
-        multiext("<results>/{system}/figures/surfaces", ".png", ".pdf"),
-        table="<results>/{system}/figures/surfaces.csv",
-        differences="<results>/{system}/differences.csv",
+        multiext("<results>/{system}/figures/surfaces", ".png", ".pdf", ".csv"),
+        "<results>/{system}/differences.csv",
     log:
         "<results>/logs/{system}/differences.log",
     wildcard_constraints:
@@ -100,7 +128,7 @@ rule differences:
         mem_mb=request(1000, 10),
         runtime=request(10),
     params:
-        tables=lambda wildcards: {x: compared_tables(x) for x in GROUPS[wildcards.system]},
+        settings=group_settings(),
         code=code_digest("differences.py"),
     run:
         run_script("differences.py", locals())

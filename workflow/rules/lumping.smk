@@ -1,10 +1,10 @@
 rule levels:
     """Cluster each level once, however many configurations share it."""
     input:
-        counts="<results>/{system}/counts.npz",
+        "<results>/{system}/counts.npz",
     output:
-        levels="<results>/{system}/work/levels.npz",
-        notes="<results>/{system}/work/levels.json",
+        "<results>/{system}/work/levels.npz",
+        "<results>/{system}/work/levels.json",
     log:
         "<results>/logs/{system}/levels.log",
     priority: 1  # many jobs wait for it
@@ -50,27 +50,27 @@ rule configuration:
 
 rule best_configuration:
     input:
-        counts="<results>/{system}/counts.npz",
-        models=lambda wildcards: [
-            f"<results>/{wildcards.system}/work/configurations/{name}.npz"
-            for name in CONFIGURATIONS[wildcards.system]
-        ],
+        counted,
+        "<results>/{system}/work/levels.json",
+        models=lambda wildcards: in_folder(
+            wildcards.system,
+            *(f"work/configurations/{name}.npz" for name in CONFIGURATIONS[wildcards.system]),
+        ),
     output:
-        scores="<results>/{system}/scores.csv",
-        lumping="<results>/{system}/hneg/lumping.csv",
-        models="<results>/{system}/work/hneg.npz",
-        notes="<results>/{system}/work/hneg.json",
+        written_by("hneg"),
+        "<results>/{system}/hneg/lumping.csv",
+        "<results>/{system}/work/hneg.npz",
+        "<results>/{system}/work/hneg.json",
     log:
         "<results>/logs/{system}/best_configuration.log",
     group:
         "model"
     threads: 1
     resources:
-        mem_mb=in_group(800, 4),
+        mem_mb=in_group(800, 30),
         runtime=request(10),
     params:
-        settings=settings("grid", "stand_in"),
-        states=of_system(lambda system: system["states"] if system["method"] == "hneg" else None),
+        settings=settings_of_method("hneg", "grid"),
         code=code_digest("best_configuration.py"),
     run:
         run_script("best_configuration.py", locals())
@@ -78,11 +78,12 @@ rule best_configuration:
 
 rule pcca:
     input:
-        counts="<results>/{system}/counts.npz",
-        hneg="<results>/{system}/work/hneg.npz",
+        "<results>/{system}/counts.npz",
+        "<results>/{system}/work/hneg.npz",
+        "<results>/{system}/work/hneg.json",
     output:
-        scores="<results>/{system}/pcca/scores.csv",
-        models="<results>/{system}/work/pcca.npz",
+        "<results>/{system}/pcca/scores.csv",
+        "<results>/{system}/work/pcca.npz",
     log:
         "<results>/logs/{system}/pcca.log",
     group:
@@ -92,8 +93,7 @@ rule pcca:
         mem_mb=in_group(800, 15),
         runtime=in_group(10, 1),
     params:
-        settings=settings("priors", "pcca_cut", "stand_in"),
-        least=of_system(lambda system: system["figures"]["pcca_states"]),
+        settings=settings("priors", "pcca_cut", figures=["pcca_states"]),
         code=code_digest("pcca.py"),
     run:
         run_script("pcca.py", locals())
@@ -102,11 +102,10 @@ rule pcca:
 rule lump:
     """PCCA, and any other method of `hneg.lumping.methods` that has no rule of its own."""
     input:
-        counts="<results>/{system}/counts.npz",
-        microstates=only_if(plan.has_dtrajs, "<results>/{system}/microstates.npz"),
+        counted,
     output:
-        lumping="<results>/{system}/{method}/lumping.csv",
-        notes="<results>/{system}/work/{method}.json",
+        "<results>/{system}/{method}/lumping.csv",
+        "<results>/{system}/work/{method}.json",
     log:
         "<results>/logs/{system}/lump_{method}.log",
     wildcard_constraints:
@@ -118,18 +117,34 @@ rule lump:
         mem_mb=in_group(800, 15),
         runtime=in_group(10, 1),
     params:
-        settings=settings("eigenvalues", "pcca_cut", "counting", "stand_in"),
-        states=states_for_method,
+        settings=lambda wildcards: settings_of_method(
+            wildcards.method, "eigenvalues", "pcca_cut", "counting"
+        )(wildcards),
+        method=lambda wildcards: wildcards.method,
         code=code_digest("lump.py"),
     run:
         run_script("lump.py", locals())
 
 
+# With weights, `refined` goes by the basins of the free energy, and scores no sizes.
+use rule lump as basins with:
+    output:
+        "<results>/{system}/refined/lumping.csv",
+        "<results>/{system}/work/refined.json",
+    log:
+        "<results>/logs/{system}/basins.log",
+    wildcard_constraints:
+        system=systems_that(has.is_weighted),
+    params:
+        settings=settings("states", "counting"),
+        method="refined",
+        code=code_digest("lump.py"),
+
+
 rule score_sizes:
     """Apart from `refine`, so that a change of `states` does not repeat it."""
     input:
-        counts="<results>/{system}/counts.npz",
-        microstates=only_if(plan.has_dtrajs, "<results>/{system}/microstates.npz"),
+        counted,
     output:
         "<results>/{system}/work/sizes.npz",
     log:
@@ -149,19 +164,15 @@ rule score_sizes:
 
 rule refine:
     input:
-        scored="<results>/{system}/work/sizes.npz",
-        counts="<results>/{system}/counts.npz",
-        microstates=only_if(plan.has_dtrajs, "<results>/{system}/microstates.npz"),
-        torsions=only_if(plan.is_clustered, "<results>/{system}/work/torsions.npz"),
+        counted,
+        "<results>/{system}/work/sizes.npz",
     output:
-        lumping="<results>/{system}/refined/lumping.csv",
-        table="<results>/{system}/figures/refined.csv",
-        models="<results>/{system}/work/refined.npz",
-        notes="<results>/{system}/work/refined.json",
+        "<results>/{system}/refined/lumping.csv",
+        "<results>/{system}/work/refined.json",
     log:
         "<results>/logs/{system}/refine.log",
     wildcard_constraints:
-        system=systems_that(lambda system: not plan.is_weighted(system)),
+        system=systems_that(lambda system: not has.is_weighted(system)),
     group:
         "model"
     threads: 1
@@ -169,7 +180,49 @@ rule refine:
         mem_mb=in_group(1000, 30),
         runtime=in_group(10, 0.5),
     params:
-        settings=settings("states", "counting", "stand_in"),
+        settings=settings("states", "counting"),
         code=code_digest("refine.py"),
     run:
         run_script("refine.py", locals())
+
+
+rule selection:
+    input:
+        lumped("refined"),
+        frames=labelled,
+    output:
+        written_by("selection"),
+    log:
+        "<results>/logs/{system}/selection.log",
+    group:
+        "model"
+    threads: 1
+    resources:
+        mem_mb=in_group(1000, 30),
+        runtime=request(10),
+    params:
+        settings=settings(),
+        code=code_digest("selection.py"),
+    run:
+        run_script("selection.py", locals())
+
+
+rule methods:
+    input:
+        "<results>/{system}/counts.npz",
+        *map(lumped, METHODS),
+    output:
+        written_by("methods"),
+    log:
+        "<results>/logs/{system}/methods.log",
+    group:
+        "model"
+    threads: 1
+    resources:
+        mem_mb=in_group(800, 15),
+        runtime=request(10),
+    params:
+        settings=settings("priors"),
+        code=code_digest("methods.py"),
+    run:
+        run_script("methods.py", locals())

@@ -2,28 +2,26 @@ rule centers:
     """k-centers, or TICA and k-means, on a subsample if there are more frames than `subsample`."""
     input:
         trajectories=trajectory_files,
-        features=feature_files,
         topology=topology_file,
+        features=feature_files,
         shared=of_group("work/centers.npz"),
     output:
-        classifier="<results>/{system}/classifier.npz",
-        centers="<results>/{system}/work/centers.npz",
-        labelling="<results>/{system}/work/rule.npz",
-        timeline="<results>/{system}/work/timeline.npz",
-        table="<results>/{system}/features.csv",
-        notes="<results>/{system}/work/centers.json",
+        written_by("centers"),
+        "<results>/{system}/work/centers.npz",
+        "<results>/{system}/work/rule.npz",
+        "<results>/{system}/work/timeline.npz",
+        "<results>/{system}/work/centers.json",
     log:
         "<results>/logs/{system}/centers.log",
     wildcard_constraints:
-        system=systems_that(plan.is_clustered),
+        system=systems_that(has.is_clustered),
     threads: 4
     resources:
         mem_mb=of_subsample(request(1000, 20, most=3000)),
         runtime=request(15, 0.02),
     params:
-        recipe=of_system(plan.recipe_of),
+        settings=settings_from(has.recipe_of),
         member=lambda wildcards: members_with(wildcards.system).index(wildcards.system),
-        settings=settings("stand_in"),
         inputs=fingerprints("trajectories", "features", "topology"),
         code=code_digest("centers.py"),
     run:
@@ -33,12 +31,10 @@ rule centers:
 rule assign:
     """Stream some of the files, and give each frame its nearest centre."""
     input:
+        clustering,
         trajectories=batch_of(trajectory_files),
         features=batch_of(feature_files),
         topology=topology_file,
-        centers="<results>/{system}/work/centers.npz",
-        labelling="<results>/{system}/work/rule.npz",
-        timeline="<results>/{system}/work/timeline.npz",
     output:
         "<results>/{system}/work/assigned_{job}.npz",
     log:
@@ -59,22 +55,20 @@ rule assign:
 
 rule microstates:
     input:
-        timeline="<results>/{system}/work/timeline.npz",
-        assigned=lambda wildcards: [
-            f"<results>/{wildcards.system}/work/assigned_{job}.npz"
-            for job in range(len(batches(wildcards)))
-        ],
-        notes="<results>/{system}/work/centers.json",
+        clustering,
+        assigned=lambda wildcards: in_folder(
+            wildcards.system,
+            *(f"work/assigned_{job}.npz" for job in range(len(batches(wildcards)))),
+        ),
     output:
-        microstates="<results>/{system}/microstates.npz",
-        files="<results>/{system}/trajectories.csv",
-        pieces="<results>/{system}/frames.csv",
-        torsions="<results>/{system}/work/torsions.npz",
-        origins="<results>/{system}/work/origins.npz",
+        written_by("microstates"),
+        "<results>/{system}/work/origins.npz",
+        "<results>/{system}/work/torsions.npz",
+        "<results>/{system}/work/microstates.json",
     log:
         "<results>/logs/{system}/microstates.log",
     wildcard_constraints:
-        system=systems_that(plan.is_clustered),
+        system=systems_that(has.is_clustered),
     group:
         "counts"
     threads: 1
@@ -82,8 +76,8 @@ rule microstates:
         mem_mb=in_group(800, 30),  # the first job of a group asks for all of it
         runtime=request(10),
     params:
+        settings=settings(),
         files=named_files,
-        settings=settings("stand_in"),
         code=code_digest("microstates.py"),
     run:
         run_script("microstates.py", locals())
@@ -94,9 +88,10 @@ rule read_assignments:
         assignments=of_system(lambda system: system["assignments"]),
         limits=of_system(lambda system: system["limits"] or []),
     output:
-        microstates="<results>/{system}/microstates.npz",
-        origins="<results>/{system}/work/origins.npz",
-        notes="<results>/{system}/work/assignments.json",
+        written_by("microstates", without="clustered"),
+        "<results>/{system}/work/origins.npz",
+        "<results>/{system}/work/torsions.npz",
+        "<results>/{system}/work/microstates.json",
     log:
         "<results>/logs/{system}/read_assignments.log",
     wildcard_constraints:

@@ -1,62 +1,23 @@
+def lumped_by(wildcards):
+    system = SYSTEMS[wildcards.system]
+    return "shared" if system["group"] else system["method"]
+
+
 rule model:
-    """The recommended model: the lumping of the system's `method`."""
+    """The recommended model: the lumping of the system's `method`, or that of its group."""
     input:
-        counts="<results>/{system}/counts.npz",
-        microstates=only_if(plan.has_dtrajs, "<results>/{system}/microstates.npz"),
-        origins=only_if(plan.has_dtrajs, "<results>/{system}/work/origins.npz"),
-        weights=weights_file,
-        chosen=chosen_lumping,
-        lumpings=expand(
-            "<results>/{system}/{method}/lumping.csv", method=METHODS, allow_missing=True
-        ),
+        counted,
+        lambda wildcards: lumped(lumped_by(wildcards))(wildcards),
+        trajectories=trajectory_files,
+        topology=topology_file,
     output:
-        lumping="<results>/{system}/lumping.csv",
-        states="<results>/{system}/states.csv",
-        methods="<results>/{system}/methods.csv",
-        model="<results>/{system}/work/model.npz",
-        notes="<results>/{system}/work/model.json",
+        written_by("model"),
+        "<results>/{system}/work/model.npz",
+        "<results>/{system}/work/model.json",
     log:
         "<results>/logs/{system}/model.log",
-    group:
-        "model"
-    threads: 1
-    resources:
-        mem_mb=in_group(800, 15),
-        runtime=request(10),
-    params:
-        settings=settings(
-            *"method states grid eigenvalues clustering priors kinetics stride stand_in".split()
-        ),
-        timestep=of_system(plan.timestep_of),
-        code=code_digest("model.py"),
-    run:
-        run_script("model.py", locals())
-
-
-rule kinetics:
-    """Rates with memory, their intervals and their tests, and the verdict."""
-    input:
-        counts="<results>/{system}/counts.npz",
-        microstates=only_if(plan.has_dtrajs, "<results>/{system}/microstates.npz"),
-        lumping="<results>/{system}/lumping.csv",
-        model="<results>/{system}/work/model.npz",
-        weights=weights_file,
-        notes=lambda wildcards: notes_of(wildcards.system, plan.judged_steps),
-    output:
-        populations="<results>/{system}/populations.csv",
-        findings="<results>/{system}/findings.csv",
-        transitions="<results>/{system}/transition_matrix.csv",
-        graphml="<results>/{system}/network.graphml",
-        timescales="<results>/{system}/timescales.csv",
-        lifetimes="<results>/{system}/lifetimes.csv",
-        passage_times="<results>/{system}/passage_times.csv",
-        intervals="<results>/{system}/work/intervals.csv",
-        test="<results>/{system}/work/validation.csv",
-        notes="<results>/{system}/work/kinetics.json",
-    log:
-        "<results>/logs/{system}/kinetics.log",
     wildcard_constraints:
-        system=systems_that(lambda system: system["kinetics"]),
+        system=systems_that(has.has_dtrajs),
     group:
         "model"
     threads: 1
@@ -64,57 +25,84 @@ rule kinetics:
         mem_mb=in_group(1000, 30),
         runtime=in_group(10, 0.5),
     params:
-        settings=settings("seed", "stand_in"),
-        replicates=of_system(plan.interval_replicates),
+        settings=settings(
+            *"method states grid eigenvalues clustering priors kinetics".split(),
+            *"timestep stride features atoms whole".split(),
+        ),
+        lumped_by=lumped_by,
+        code=code_digest("model.py"),
+    run:
+        run_script("model.py", locals())
+
+
+# A matrix has no frames to give their states.
+use rule model as model_of_counts with:
+    output:
+        written_by("model", without="frames"),
+        "<results>/{system}/work/model.npz",
+        "<results>/{system}/work/model.json",
+    log:
+        "<results>/logs/{system}/model_of_counts.log",
+    wildcard_constraints:
+        system=systems_that(lambda system: not has.has_dtrajs(system)),
+
+
+rule kinetics:
+    """Rates with memory, their intervals and their tests, and the verdict."""
+    input:
+        fitted,
+    output:
+        written_by("kinetics"),
+        "<results>/{system}/work/intervals.npz",
+        "<results>/{system}/work/kinetics.json",
+    log:
+        "<results>/logs/{system}/kinetics.log",
+    wildcard_constraints:
+        system=systems_that(lambda system: system["kinetics"] and has.has_dtrajs(system)),
+    group:
+        "model"
+    threads: 1
+    resources:
+        mem_mb=in_group(1000, 30),
+        runtime=in_group(10, 0.5),
+    params:
+        settings=settings("seed", "bootstrap", "reweighting", "group"),
         code=code_digest("kinetics.py"),
     run:
         run_script("kinetics.py", locals())
 
 
+# Nor has it any to test the rates on.
+use rule kinetics as kinetics_of_counts with:
+    output:
+        written_by("kinetics", without="frames"),
+        "<results>/{system}/work/intervals.npz",
+        "<results>/{system}/work/kinetics.json",
+    log:
+        "<results>/logs/{system}/kinetics_of_counts.log",
+    wildcard_constraints:
+        system=systems_that(lambda system: system["kinetics"] and not has.has_dtrajs(system)),
+
+
 # Frames that are no dynamics have populations and a verdict, and no rates.
 use rule kinetics as populations with:
     output:
-        populations="<results>/{system}/populations.csv",
-        findings="<results>/{system}/findings.csv",
-        intervals="<results>/{system}/work/intervals.csv",
-        notes="<results>/{system}/work/kinetics.json",
+        written_by("kinetics", without="kinetics"),
+        "<results>/{system}/work/intervals.npz",
+        "<results>/{system}/work/kinetics.json",
     log:
         "<results>/logs/{system}/populations.log",
     wildcard_constraints:
         system=systems_that(lambda system: not system["kinetics"]),
 
 
-rule macrostates:
-    input:
-        microstates="<results>/{system}/microstates.npz",
-        lumping="<results>/{system}/lumping.csv",
-    output:
-        "<results>/{system}/macrostate_trajectories.npz",
-    log:
-        "<results>/logs/{system}/macrostates.log",
-    group:
-        "model"
-    threads: 1
-    resources:
-        mem_mb=in_group(800, 30),
-        runtime=request(10),
-    params:
-        code=code_digest("macrostates.py"),
-    run:
-        run_script("macrostates.py", locals())
-
-
 rule validate:
     input:
-        microstates="<results>/{system}/microstates.npz",
-        lumping="<results>/{system}/lumping.csv",
-        timescales="<results>/{system}/work/timescales.npz",
-        model="<results>/{system}/work/model.npz",
-        test="<results>/{system}/work/validation.csv",
+        fitted,
+        "<results>/{system}/work/timescales.npz",
     output:
-        timescales="<results>/{system}/figures/timescales.csv",
-        test="<results>/{system}/figures/chapman_kolmogorov.csv",
-        notes="<results>/{system}/work/validation.json",
+        written_by("validation"),
+        "<results>/{system}/work/validation.json",
     log:
         "<results>/logs/{system}/validate.log",
     group:
@@ -124,7 +112,7 @@ rule validate:
         mem_mb=in_group(1000, 30),
         runtime=request(10),
     params:
-        settings=settings("stand_in"),
+        settings=settings(),
         code=code_digest("validate.py"),
     run:
         run_script("validate.py", locals())
@@ -132,12 +120,9 @@ rule validate:
 
 rule bootstrap:
     input:
-        counts="<results>/{system}/counts.npz",
-        microstates="<results>/{system}/microstates.npz",
-        lumping="<results>/{system}/lumping.csv",
-        hneg="<results>/{system}/work/hneg.json",
+        fitted,
     output:
-        replicates="<results>/{system}/work/bootstrap_{job}.npz",
+        "<results>/{system}/work/bootstrap_{job}.npz",
     log:
         "<results>/logs/{system}/bootstrap_{job}.log",
     threads: 1
@@ -156,28 +141,28 @@ rule bootstrap:
 
 rule uncertainty:
     input:
-        counts="<results>/{system}/counts.npz",
-        lumping="<results>/{system}/lumping.csv",
-        intervals="<results>/{system}/work/intervals.csv",
-        replicates=lambda wildcards: [
-            f"<results>/{wildcards.system}/work/bootstrap_{job}.npz"
-            for job in range(len(plan.replicate_jobs(SYSTEMS[wildcards.system])))
-        ],
+        fitted,
+        "<results>/{system}/work/intervals.npz",
+        replicates=lambda wildcards: in_folder(
+            wildcards.system,
+            *(
+                f"work/bootstrap_{job}.npz"
+                for job in range(len(plan.replicate_jobs(SYSTEMS[wildcards.system])))
+            ),
+        ),
     output:
-        intervals="<results>/{system}/intervals.csv",
-        stability="<results>/{system}/stability.csv",
-        table="<results>/{system}/figures/uncertainty.csv",
-        notes="<results>/{system}/work/bootstrap.json",
+        written_by("bootstrap"),
+        "<results>/{system}/work/bootstrap.json",
     log:
         "<results>/logs/{system}/uncertainty.log",
     group:
         "figures"
     threads: 1
     resources:
-        mem_mb=in_group(800, 15),
+        mem_mb=in_group(1000, 30),
         runtime=request(10),
     params:
-        settings=settings("stand_in"),
+        settings=settings(),
         code=code_digest("uncertainty.py"),
     run:
         run_script("uncertainty.py", locals())

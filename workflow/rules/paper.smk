@@ -4,10 +4,9 @@
 rule reading:
     """The whole grid with one clustering and one way to count, beside both kinds of PCCA."""
     input:
+        "<results>/{system}/counts.npz",
         claims=ROOT / "resources" / "claims.csv",
-        counts="<results>/{system}/counts.npz",
-        microstates=only_if(plan.has_dtrajs, "<results>/{system}/microstates.npz"),
-        torsions=only_if(plan.is_clustered, "<results>/{system}/work/torsions.npz"),
+        frames=labelled,
         swept=own_sweep,
     output:
         "<results>/{system}/work/{clustering}-{counting}.csv",

@@ -1,19 +1,19 @@
 rule page:
     input:
+        [figure_files(name, catalogue.figures(each), ["png"]) for name, each in SYSTEMS.items()],
+        [in_folder(name, *catalogue.products(each)) for name, each in SYSTEMS.items()],
         [
-            file
+            f"<results>/{name}/work/{step}.json"
             for name, each in SYSTEMS.items()
-            for file in figure_files(name, plan.model_figures(each) + plan.PAPER_FIGURES, ["png"])
+            for step in catalogue.noted_steps(each)
         ],
-        [file for name in SYSTEMS for file in notes_of(name)],
-        [f"<results>/{name}/{file}" for name in SYSTEMS for file in plan.products(SYSTEMS[name])],
         expand(
             "<results>/{name}/{file}",
             name=GROUPS,
             file=["differences.csv", "figures/surfaces.png"],
         ),
         ["<results>/claims.csv", "<results>/figures/fig1_landscape.png"] if PAPER else [],
-        expand("<results>/figures/{name}.png", name=BESIDE_PAPER if PAPER else []),
+        expand("<results>/figures/{name}.png", name=catalogue.BESIDE_PAPER if PAPER else []),
         expand("<results>/figures/{name}.png", name=PAPER["figures"] if PAPER else []),
         sorted((WORKFLOW / "report").iterdir()),
     output:

@@ -23,14 +23,14 @@ if (SOURCE / "hneg").is_dir():
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, paths)))
 
 try:
-    from hneg.config import study
+    from hneg.config import catalogue, study
 except ImportError as error:
     sys.exit(f"Error: {error}. Snakemake must run in an environment that has hneg installed.")
 
+from hneg.config import system as has
 from hneg.config.bundle import PACKAGE, ROOT
 from hneg.config.digest import code_digest
 from hneg.errors import InputError
-from hneg.figures.catalogue import BESIDE_PAPER, OF_SYSTEM as FIGURES
 from hneg.lumping.choices import CLUSTERINGS, COUNTINGS
 from hneg.lumping.methods import METHODS
 from hneg.simulate import gromacs

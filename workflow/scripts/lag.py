@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING
 
 from hneg.io import store
-from hneg.judgement.lag import lag_by_outcome
-from hneg.workflow.job import job
+from hneg.stages.counting import Timescales
+from hneg.stages.lag import choose_lag
+from hneg.workflow.job import system_job
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with job(snakemake) as facts:
-    microstates = store.load_microstates(snakemake.input.microstates)
-    timescales = store.load(snakemake.input.timescales)
-    facts.update(lag=int(lag_by_outcome(microstates, **timescales, **snakemake.params.settings)))
+with system_job(snakemake) as (settings, folder):
+    microstates = store.load_microstates(folder / "microstates.npz")
+    choose_lag(settings, microstates, Timescales.load(folder)).save(folder)

@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING
 
 from hneg.io import store
 from hneg.markov.lag import microstate_timescales
-from hneg.workflow.job import job
+from hneg.stages.counting import Timescales
+from hneg.workflow.job import system_job
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with job(snakemake):
-    lags, times = microstate_timescales(store.load_microstates(snakemake.input.microstates))
-    store.save(snakemake.output[0], lags=lags, times=times)
+with system_job(snakemake) as (settings, folder):
+    microstates = store.load_microstates(folder / "microstates.npz")
+    Timescales(*microstate_timescales(microstates)).save(folder)

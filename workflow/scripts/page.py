@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from hneg.config.study import Study
+from hneg.findings import gathering
 from hneg.io.atomic import write_text
 from hneg.report.page import render
 from hneg.report.summary import summary
@@ -15,5 +16,7 @@ if TYPE_CHECKING:
 with job(snakemake):
     study = Study(**snakemake.params.study)
     remove_obsolete(study)
-    write_text(snakemake.output.page, render(study))
-    write_text(snakemake.output.summary, summary(study))
+    with gathering() as raised:
+        write_text(snakemake.output.page, render(study))
+    warnings = "".join(f"Warning: {finding.text}\n" for finding in raised())
+    write_text(snakemake.output.summary, summary(study) + warnings)

@@ -1,29 +1,14 @@
-"""The tables of the two figures that test the model."""
+"""The implied timescales against the lag."""
 
-import shutil
 from typing import TYPE_CHECKING
 
-from hneg.io import store
-from hneg.io.atomic import replacing
-from hneg.io.tables import read_lumping, write_table
-from hneg.tables.model import Clock, timescales_table
-from hneg.workflow import handover
-from hneg.workflow.job import job
+from hneg.stages.counting import Timescales
+from hneg.stages.describing.checks import validate
+from hneg.stages.model import Fitted
+from hneg.workflow.job import system_job
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with job(snakemake):
-    inputs, output = snakemake.input, snakemake.output
-    stand_in = snakemake.params.settings["stand_in"]
-    macro = store.load_microstates(inputs.microstates).relabelled(read_lumping(inputs.lumping))
-    model, timestep = handover.load_model(inputs.model)
-    clock, micro = Clock(timestep), store.load(inputs.timescales)
-
-    write_table(
-        output.timescales,
-        timescales_table(model, macro, micro["lags"], micro["times"], clock),
-        stand_in,
-    )
-    with replacing(output.test) as partial:
-        shutil.copyfile(inputs.test, partial)
+with system_job(snakemake) as (settings, folder):
+    validate(Fitted.load(folder), Timescales.load(folder)).save(folder)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from hneg.config.system import READING
 from hneg.io import store
 from hneg.io.tables import write_table
 from hneg.lumping.hneg.levels import grid
@@ -12,7 +13,6 @@ from hneg.markov.trajectories import Microstates
 from hneg.microstates.streaming import Source, assign, choose_centers, trajectories
 from hneg.paper.sensitivity import vary
 from hneg.workflow.job import job
-from hneg.workflow.plan import READING
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -98,47 +98,40 @@ def _recipe(arguments: argparse.Namespace) -> "Recipe":
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    import numpy as np
-
     from hneg.findings import gathering
     from hneg.io.coordinates.frames import write_frames
     from hneg.io.store import save_trajectories
-    from hneg.io.tables import features_table, files_table, pieces_table, write_table
+    from hneg.io.tables import write_table
     from hneg.io.time.clocks import doubt_interval
-    from hneg.microstates.streaming import arranged, trajectories
     from hneg.report.terminal import features_text
+    from hneg.stages.clustering import assign, choose_centers, join
 
     with gathering() as findings:
         recipe = _recipe(arguments)
         plan, files = recipe.timeline, [str(file) for file in recipe.files]
         inputs = [*files, *(recipe.features if recipe.arrays else ()), arguments.topology]
         outputs = claim_outputs(arguments.out, OUTPUTS, [Path(path) for path in inputs if path])
-        microstates, listing, frames, first, pieces, contest = outputs
-        centers, rule, tried, labels = recipe.make(arguments.threads)
-        reading = recipe.reading()
-        if labels is None:
-            used = [plan.frames(file) for file in range(len(files))]
-            labels, _ = recipe.assign(rule, centers.xyz, used, arguments.threads)
-    assigned = arranged(plan, labels, np.empty((0, 2)))
+        clustering = choose_centers(recipe, arguments.threads)
+        labelled = join(clustering, [assign(recipe, clustering, threads=arguments.threads)], files)
+    centers, microstates = clustering.made.centers, labelled.microstates
 
     with recording(outputs):
-        save_trajectories(microstates, trajectories(assigned), findings())
-        write_table(listing, files_table([files[i] for i in assigned.source], assigned.lengths))
-        write_table(pieces, pieces_table(plan, files))
-        write_table(contest, features_table(tried))
-        for path, xyz in ((frames, centers.xyz), (first, centers.xyz[0])):
-            path.unlink(missing_ok=True)  # an earlier run's would mislead
+        save_trajectories(outputs[0], microstates.relabelled(microstates.names), findings())
+        for name, table in (clustering.tables() | labelled.tables()).items():
+            write_table(arguments.out / f"{name}.csv", table)
+        for name, xyz in (("centers.xtc", centers.xyz), ("centers.pdb", centers.xyz[0])):
+            (arguments.out / name).unlink(missing_ok=True)  # an earlier run's would mislead
             if recipe.trajectories:
                 reader = recipe.source.reader()
-                write_frames(path, xyz, reader.topology.subset(reader.atoms))
-    print_reading(reading)
-    print_reading(recipe.selections())
+                write_frames(arguments.out / name, xyz, reader.topology.subset(reader.atoms))
+    print_reading(clustering.facts["reading"])
+    print_reading(clustering.facts["selected"])
     doubt_interval(plan.timestep / arguments.stride)
     if recipe.features != "rmsd":
-        print(features_text(tried))
+        print(features_text(clustering.made.tried))
     among = "all frames" if centers.stride == 1 else f"1 frame in {centers.stride}"
     atoms = f" of {centers.xyz.shape[1]} atoms" if recipe.trajectories else ""
     print(
-        f"{centers.frames:,} frames{atoms}, in {len(assigned.lengths):,} trajectories: "
-        f"{len(centers.xyz):,} microstates, with centres chosen among {among}.\nWrote {microstates}"
+        f"{centers.frames:,} frames{atoms}, in {len(microstates.dtrajs):,} trajectories: "
+        f"{len(centers.xyz):,} microstates, with centres chosen among {among}.\nWrote {outputs[0]}"
     )

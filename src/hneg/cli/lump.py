@@ -93,7 +93,6 @@ def execute(arguments: argparse.Namespace) -> None:
     from hneg.kinetics.with_memory import joined_model
     from hneg.markov.trajectories import Microstates
     from hneg.report.terminal import rates_text
-    from hneg.result import tables_of
 
     files = input_files(arguments.files)
     with gathering():  # so that each warning is given once
@@ -101,9 +100,9 @@ def execute(arguments: argparse.Namespace) -> None:
         outputs = claim_outputs(arguments.out, OUTPUTS, [*files, arguments.limits])
         keys = "states", "method", "eigenvalues", "clustering", "pcca_cut", "counting", "kinetics"
         result = lump(data, arguments.lag, **{key: getattr(arguments, key) for key in keys})
-    tables = tables_of(result)
-    for name in () if arguments.kinetics else (*RATE_TABLES, "transition_matrix"):
-        del tables[name]
+    tables = {path.stem: result.tables[path.stem] for path in outputs if path.stem in result.tables}
+    if result.selection is not None:
+        tables["selection"] = result.selection
     with recording(outputs):
         for path in outputs:
             if path.stem in tables:

@@ -16,12 +16,15 @@ STAGES = {
     "Counting transitions": "lag count weigh read_counts",
     "Lumping": (
         "levels configuration best_configuration pcca lump score_sizes refine basins "
-        "shared_states own_states"
+        "shared_states own_states methods selection"
     ),
     "Estimating rates": (
-        "model kinetics populations macrostates microstate_timescales validate bootstrap"
+        "model model_of_counts kinetics kinetics_of_counts populations microstate_timescales "
+        "validate bootstrap"
     ),
-    "Describing the states": "describe locate swaps binding structures motion sampling tabulate",
+    "Describing the states": (
+        "describe locate binding structures motion merging sampling tabulate tabulate_figure"
+    ),
     "Judging the claims": "reading",
     "Running the comparison": "contest variant trend_draw repeat replicate_protein",
     "Writing the results": "",
@@ -124,4 +127,4 @@ class Transcript:
                 f"Error: The step {steps} was killed, most likely for lack of memory. Use fewer "
                 "cores, a smaller `subsample`, or a larger machine, and run again."
             )
-        return "\n".join([f"The step {steps} failed:"] * bool(steps) + remarks)
+        return "\n".join([f"The step {steps} failed:", *remarks] if steps else remarks)

@@ -1,7 +1,7 @@
 """The dict of drawing functions, as earlier releases had it."""
 
-from hneg.figures import catalogue
+from pkgutil import resolve_name
 
-FIGURES = {
-    kind: catalogue.function(kind, "draw") for kind in catalogue.OF_SYSTEM | catalogue.OF_STUDY
-}
+from hneg.config.catalogue import DRAWN_BY
+
+FIGURES = {kind: resolve_name(function) for kind, function in DRAWN_BY.items()}

@@ -77,7 +77,7 @@ MOVED = {
     "io.packs": "io.coordinates.packs",
     "io.periodic": "io.coordinates.periodic",
     "io.selection": "chemistry.selection chemistry.torsions:torsion_atoms",
-    "io.store": "workflow.handover:save_levels,load_levels,save_models,load_models",
+    "io.store": "stages.arrays:save_levels,load_levels,save_models,load_models",
     "io.tables": "tables.scores:scores_table",
     "io.text": "io.tabular.text",
     "io.timeline": "io.time.timeline",
@@ -90,6 +90,7 @@ MOVED = {
     "lag": "markov.lag",
     "landscape": "states.torsion_plane paper.schematic",
     "levels": "lumping.hneg.levels",
+    "lumping.refined.state_count": "compat.workflow:choose_with_nearby",
     "markov.lag": "compat.kinetics:CROWD,FEW_RETURNS,shortest_lag",
     "matrices": "markov.matrix_input",
     "methods": "lumping.methods",
@@ -107,8 +108,13 @@ MOVED = {
     "refine.search": "lumping.refined.search",
     "refine.smooth": "lumping.refined.smooth",
     "refine.starts": "lumping.refined.starts",
+    "report.notebook": "compat.workflow:as_html",
     "report.numbers": "tables.numbers",
-    "report.verdict": "judgement.quotable:WIDE states.stability:STABLE",
+    "report.pymol": "figures.pymol",
+    "report.verdict": (
+        "judgement.quotable:WIDE states.stability:STABLE findings.kinds:GOOD,DOUBTFUL,BAD "
+        "tables.verdict:MOST_NAMED,Judgement"
+    ),
     "scores": "lumping.scores",
     "sensitivity": "paper.sensitivity",
     "simulate.dynamics": "simulate.engines:thermostat,context_for,positions_of",
@@ -126,13 +132,23 @@ MOVED = {
     ),
     "tables.phrases": "states.descriptors.peaks:REACH,SECOND,Peak",
     "tables.study": "paper.diagnostics",
+    "tables.surface": "compat.workflow:microstate_surface",
     "trajectories": "markov.trajectories markov.splits",
     "workflow.configuration": "workflow.sweep_job",
     "workflow.guard": "compat.retired:LATER_CONTENTS,LATER_OUTPUTS",
+    "workflow.handover": "stages.arrays",
+    "workflow.material": "stages.describing.material",
+    "workflow.plan": (
+        "config.system:READING,has_coordinates,recipe_of,has_structures,has_descriptors,survey_of,"
+        "interval_replicates config.catalogue:noted_steps,products limits:INTERVAL_REPLICATES "
+        "compat.workflow:PAPER_FIGURES,model_figures"
+    ),
+    "workflow.results": "stages.sweep:Analysis compat.workflow:load_sweep,load_torsions",
     "workflow.report": "report.page report.settings tables.numbers",
 }
 RENAMED = {
     "Choice": "Partition",
+    "Finding": "Descriptor",
     "Ladder": "LumpingSearch",
     "Rung": "CurvePoint",
     "Sweep": "Diagnostics",

@@ -1,4 +1,4 @@
-"""Arguments of `hneg.lump` that are config keys too, checked by the config's own rules."""
+"""Arguments of `hneg.lump` and `hneg.fit` that are config keys, checked as in a config."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hneg.config.schema import schema, typed, validate, with_defaults
-from hneg.config.study import check_grid
+from hneg.config.study import System, check_grid, completed
 
 
 def _plain(value: Any) -> Any:
@@ -30,3 +30,21 @@ def checked(**given: Any) -> dict[str, Any]:
     values = with_defaults(values, rules)
     check_grid("grid", values["grid"])
     return values
+
+
+def system_of(keys: Mapping[str, Any], base: Path) -> System:
+    """A whole system from the arguments of `hneg.fit`. Its paths start at `base`."""
+    rules = schema()["$defs"]["system"]
+    given = typed(_plain(keys), rules, base, ("fit",))
+    validate(given, rules)
+    return completed("fit", given) | {"group": None}
+
+
+def in_memory(has_frames: bool, **settings: Any) -> System:
+    """A system whose microstates or counts are at hand. The settings are taken as they are."""
+    data = {"assignments": ["your data"]} if has_frames else {"counts": ["your matrix"]}
+    system = with_defaults(data, schema()["$defs"]["system"])
+    system.update(reweighting=None, observable_roles={}, group=None)
+    if not has_frames:
+        system["bootstrap"] = 0
+    return system | settings

@@ -91,7 +91,9 @@ def load(files: Sequence[str | Path] = (), overrides: Mapping[str, Any] | None =
     try:
         validate(config)
         full = with_defaults(config, schema())
-        systems = {name: _system(name, system) for name, system in config["systems"].items()}
+        systems = {
+            name: completed(f"systems.{name}", given) for name, given in config["systems"].items()
+        }
         _check_names(systems, full)
         share_settings(full["groups"], systems, config["systems"])
     except InputError as error:
@@ -170,9 +172,9 @@ def _one_file(entry: str, key: str) -> str:
     return first
 
 
-def _system(name: str, given: System) -> System:
+def completed(at: str, given: System) -> System:
+    """A system with its defaults and its files, checked as a whole. Errors say that it is `at`."""
     system = with_defaults(given, schema()["$defs"]["system"])
-    at = f"systems.{name}"
     if system["features"] or system["trajectories"] or system["simulate"]:
         system["features"] = _features(at, system, given)
     sources = [key for key in SOURCES if system[key]]
@@ -199,7 +201,9 @@ def _system(name: str, given: System) -> System:
         }
     _check_report(at, system)
     share_out_roles(at, system)
-    system["temperature"] = system["temperature"] or (system["simulate"] or {}).get("temperature")
+    if system["simulate"]:
+        system["temperature"] = system["temperature"] or system["simulate"]["temperature"]
+        system["timestep"] = system["timestep"] or system["simulate"]["interval"]
     system["reweighting"] = reweighting(at, system, _files)
     if system["reweighting"]:
         if given.get("kinetics"):

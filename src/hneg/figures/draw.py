@@ -1,11 +1,15 @@
 """A figure by name, from its table on disk to PNG and PDF."""
 
 from pathlib import Path
+from pkgutil import resolve_name
 
 import matplotlib as mpl
+import pandas as pd
 from fontTools import subset
+from matplotlib.figure import Figure
 
-from hneg.figures import catalogue, style
+from hneg.config.catalogue import DRAWN_BY
+from hneg.figures import style
 from hneg.io.atomic import PathLike
 from hneg.io.tables import read_csv
 
@@ -16,6 +20,23 @@ OF_METHOD = {"graph": "hneg", "refined": "refined"}  # figures that show one met
 getattr(subset.Options, "_drop_tables_default", []).extend(["GSUB", "GPOS", "GDEF"])
 
 
+def drawn(
+    kind: str,
+    rows: pd.DataFrame,
+    system: str = "",
+    stand_in: str | None = None,
+    note: str | None = None,
+    method: str | None = None,
+) -> Figure:
+    """The figure of a table. `method` made the states that the report is about."""
+    if method and OF_METHOD.get(kind, method) != method:
+        rows = rows.assign(foreign=True)
+    with mpl.rc_context(style.SETTINGS):
+        figure = resolve_name(DRAWN_BY[kind])(rows)
+        style.entitle(figure, f"{system} ({stand_in})" if stand_in else system, note or "")
+    return figure
+
+
 def draw(
     kind: str,
     table: PathLike,
@@ -24,10 +45,7 @@ def draw(
     note: str | None = None,
     method: str | None = None,
 ) -> None:
-    """Write the figure beside its table. `method` made the states that the report is about."""
-    paths = [Path(table).with_suffix(suffix) for suffix in (".png", ".pdf")]
+    """Write the figure beside its table."""
+    figure = drawn(kind, read_csv(table), system, stand_in, note, method)
     with mpl.rc_context(style.SETTINGS):
-        rows = read_csv(table)
-        foreign = method and OF_METHOD.get(kind, method) != method
-        figure = catalogue.function(kind, "draw")(rows.assign(foreign=True) if foreign else rows)
-        style.save(figure, paths, f"{system} ({stand_in})" if stand_in else system, note or "")
+        style.save(figure, [Path(table).with_suffix(suffix) for suffix in (".png", ".pdf")])

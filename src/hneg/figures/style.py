@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import io
 import textwrap
 from collections.abc import Iterable
 from typing import Any
@@ -37,9 +38,17 @@ SETTINGS: dict[Any, Any] = {
 }
 
 
+class Canvas(Figure):
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        """A notebook shows it, whether or not pyplot has been used."""
+        with mpl.rc_context(SETTINGS):
+            self.savefig(png := io.BytesIO(), format="png")
+        return png.getvalue(), {"width": round(110 * self.get_figwidth())}
+
+
 def canvas(width: float, height: float) -> Figure:
     layout = ConstrainedLayoutEngine(rect=(0.01, 0, 0.98, 1))
-    return Figure(figsize=(width, height), dpi=250, layout=layout)
+    return Canvas(figsize=(width, height), dpi=250, layout=layout)
 
 
 def colour(macrostate: float, foreign: bool = False) -> Any:
@@ -102,8 +111,8 @@ def say(axes: Axes, message: str) -> None:
     axes.set(xticks=[], yticks=[])
 
 
-def save(figure: Figure, paths: Iterable[PathLike], title: str = "", note: str = "") -> None:
-    """Write the figure under a title. A note says what a reader must know about the data."""
+def entitle(figure: Figure, title: str = "", note: str = "") -> None:
+    """A note says what a reader must know about the data."""
     if note:
         width, height = figure.get_size_inches()
         lines = textwrap.wrap(f"{title}: {note}", int(17.5 * width))
@@ -111,6 +120,10 @@ def save(figure: Figure, paths: Iterable[PathLike], title: str = "", note: str =
         figure.suptitle("\n".join(lines), x=0.02, ha="left", fontsize=7, parse_math=False)
     elif title:
         figure.suptitle(title, fontsize=10, parse_math=False, wrap=False)
+
+
+def save(figure: Figure, paths: Iterable[PathLike], title: str = "", note: str = "") -> None:
+    entitle(figure, title, note)
     # Laid out once here, or each file would be drawn twice.
     if engine := figure.get_layout_engine():
         engine.execute(figure)

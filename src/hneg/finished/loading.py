@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 
 from hneg.arraytypes import Ints
+from hneg.config.arguments import in_memory
 from hneg.errors import InputError
 from hneg.findings import Finding, gathering
 from hneg.io import store
 from hneg.io.atomic import PathLike
 from hneg.io.tables import read_csv, read_lumping
 from hneg.io.versions import folder_record
-from hneg.lumping.hneg.levels import grid
-from hneg.lumping.methods import lump_counts
 from hneg.lumping.partition import CurvePoint, Partition
-from hneg.lumping.scores import Priors
-from hneg.markov.counts import Counts
+from hneg.report.outputs import Outputs
 from hneg.result import Lumping
+from hneg.stages.counting import Counted
+from hneg.stages.lumping import Lumped
+from hneg.stages.pipeline import Pipeline
 
 
 def _facts(folder: Path, step: str) -> dict[str, Any]:
@@ -35,23 +36,25 @@ def _method(folder: Path, macrostates: Ints) -> str:
     return "refined"
 
 
-def _partition(folder: Path, counts: Counts, labels: Ints, settings: dict[str, Any]) -> Partition:
-    if settings["method"] == "hneg" and "grid" in settings:
-        options = {key: settings[key] for key in ("states", "eigenvalues", "clustering")}
-        options |= {
-            "configurations": grid(**settings["grid"]),
-            "priors": Priors(**settings["priors"]),
-        }
-        again = lump_counts(counts, "hneg", **options)
-        return again if np.array_equal(again.labels, labels) else Partition(labels)
-    if (
-        settings["method"] != "refined"
-        or not (path := folder / "figures" / "refined.csv").is_file()
-    ):
-        return Partition(labels)
-    rows = read_csv(path).query("item == 'rung'")[list(CurvePoint._fields)].to_numpy(float).tolist()
-    curve = [CurvePoint(int(states), *scores) for states, *scores in rows]
-    return Partition(labels, curve, _facts(folder, "refined").get("basis", ""))
+def _refined(folder: Path, labels: Ints) -> Partition:
+    """Up to version 3, the curve was only in its figure's table."""
+    facts, table = _facts(folder, "refined"), folder / "figures" / "refined.csv"
+    rows = facts.get("curve", [])
+    if "curve" not in facts and table.is_file():
+        rows = read_csv(table).query("item == 'rung'")[list(CurvePoint._fields)].to_numpy(float)
+    curve = [CurvePoint(int(states), *map(float, scores)) for states, *scores in rows]
+    return Partition(labels, curve, facts.get("basis", "") if curve else "")
+
+
+def _counted(folder: Path) -> Counted:
+    """From the public files alone, since work/ may be gone or from another release."""
+    counts, microstates = store.load_counts(folder / "counts.npz"), None
+    if (path := folder / "microstates.npz").is_file():
+        weights = folder / "weights.npz"
+        microstates = store.load_microstates(path, weights if weights.is_file() else None)
+    raised = _facts(folder, "kinetics").get("raised")
+    findings = counts.findings if raised is None else map(Finding.stored, raised)
+    return Counted(counts, microstates, findings=list(findings))
 
 
 def check_finished(folder: Path) -> None:
@@ -63,7 +66,7 @@ def check_finished(folder: Path) -> None:
 
 
 def load(folder: PathLike) -> Lumping:
-    """Read a system's results from the workflow, as `hneg.lump` would have returned them.
+    """Read a system's results from the workflow, as `hneg.fit` would have returned them.
 
     Parameters
     ----------
@@ -73,8 +76,8 @@ def load(folder: PathLike) -> Lumping:
     Returns
     -------
     Lumping
-        It has the stored macrostates, and its model is fitted to them again. Its times are in
-        frames. The run's warnings are not raised again, but are among its `findings`.
+        It has the stored macrostates, and its model is fitted to them again. Its `tables` are read
+        from the folder. The run's warnings are not raised again, but are among its `findings`.
 
     Raises
     ------
@@ -82,22 +85,20 @@ def load(folder: PathLike) -> Lumping:
         If the folder holds no finished system, or its files do not belong together.
     """
     check_finished(folder := Path(folder))
-    counts, table = store.load_counts(folder / "counts.npz"), read_csv(folder / "lumping.csv")
-    macrostates = table["macrostate"].to_numpy("int32")
+    counted, table = _counted(folder), read_csv(folder / "lumping.csv")
+    counts, macrostates = counted.counts, table["macrostate"].to_numpy("int32")
     if (
         not np.array_equal(table["microstate"], counts.names)
         or macrostates[counts.active].min() < 0
     ):
         raise InputError(f"{folder}: lumping.csv does not fit counts.npz. Let the run finish.")
-    microstates, weights = None, folder / "weights.npz"
-    if (path := folder / "microstates.npz").is_file():
-        microstates = store.load_microstates(path, weights if weights.is_file() else None)
-    settings = _facts(folder, "model").get("settings") or {"method": _method(folder, macrostates)}
-    raised = _facts(folder, "kinetics").get("raised")
-    findings = counts.findings if raised is None else list(map(Finding.stored, raised))
+    model = _facts(folder, "model")
+    settings = model.get("settings") or {"method": _method(folder, macrostates)}
+    settings |= _facts(folder, "kinetics").get("settings", {})
+    settings |= {"timestep": model.get("timestep"), "stride": 1}
+    pipeline = Pipeline(in_memory(bool(counted.microstates), **settings))
+    method, labels = settings["method"], macrostates[counts.active]
+    partition = _refined(folder, labels) if method == "refined" else Partition(labels)
+    pipeline.counts, pipeline.lumpings[method] = counted, Lumped.of(method, counted, partition)
     with gathering(aloud=False):
-        partition = _partition(folder, counts, macrostates[counts.active], settings)
-        priors, kinetics = Priors(**settings.get("priors", {})), settings.get("kinetics", True)
-        return Lumping(
-            counts, partition, settings["method"], priors, microstates, kinetics, findings
-        )
+        return Lumping._of(Outputs(pipeline, stored=folder.absolute()))

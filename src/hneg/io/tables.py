@@ -1,6 +1,8 @@
 """Tables on disk. One made from stand-in data says so in a `data` column."""
 
+import io
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -33,15 +35,25 @@ def _unguarded(column: pd.Series) -> pd.Series:
     return column.str.replace(r"^'(?=[-=+@])", "", regex=True)
 
 
-def write_table(path: PathLike, table: pd.DataFrame, stand_in: str | None = None) -> None:
+def _write(target: Path | io.StringIO, table: pd.DataFrame, stand_in: str | None) -> None:
     table = table.assign(data=stand_in) if stand_in else table.copy()
     for name in table.select_dtypes(exclude=["number", "bool"]):
         table[name] = table[name].map(_plain)
+    table.to_csv(target, index=False, float_format="%.12g", lineterminator="\n")
+
+
+def write_table(path: PathLike, table: pd.DataFrame, stand_in: str | None = None) -> None:
     with replacing(path) as partial:
-        table.to_csv(partial, index=False, float_format="%.12g", lineterminator="\n")
+        _write(partial, table, stand_in)
 
 
-def read_csv(path: PathLike) -> pd.DataFrame:
+def as_read_back(table: pd.DataFrame, stand_in: str | None = None) -> pd.DataFrame:
+    """With the values and types that its file would give, which is what the figures expect."""
+    _write(text := io.StringIO(), table, stand_in)
+    return read_csv(io.StringIO(text.getvalue()))
+
+
+def read_csv(path: PathLike | io.StringIO) -> pd.DataFrame:
     table = pd.read_csv(
         path,
         keep_default_na=False,

@@ -1,6 +1,4 @@
-"""A lumping's model and rates, with every check. Python and the workflow both come through here."""
-
-from typing import NamedTuple
+"""A lumping's model and rates, with every check."""
 
 import numpy as np
 from deeptime.markov.msm import MarkovStateModel
@@ -16,24 +14,17 @@ from hneg.markov.counts import Counts
 from hneg.markov.trajectories import Microstates
 
 
-class Plain(NamedTuple):
-    model: MarkovStateModel
-    estimator: str  # of the populations
-    dynamics: bool  # whether the frames can give rates
-
-
 def examined_model(
     counts: Counts, macrostates: Ints, microstates: Microstates | None, kinetics: bool = True
-) -> Plain:
+) -> tuple[MarkovStateModel, str, bool]:
+    """The plain Markov model, the estimator of its populations, and whether it can give rates."""
     if microstates and microstates.weights:
         warn_of_few(microstates, macrostates)
         pi = counts.chain.shares(macrostates[counts.active])
-        return Plain(
-            markov_model.estimate(counts.lumped(macrostates), counts.lag, pi), GIVEN, False
-        )
+        return markov_model.estimate(counts.lumped(macrostates), counts.lag, pi), GIVEN, False
     macro = microstates.relabelled(macrostates) if microstates else None
     dynamics = kinetics and (not macro or is_dynamics(macro, counts.lumped(macrostates)))
-    return Plain(*plain_model(counts, macrostates, macro, dynamics), dynamics)
+    return *plain_model(counts, macrostates, macro, dynamics), dynamics
 
 
 def examined_rates(

@@ -1,5 +1,6 @@
 """From files to microstates, by the RMSD or by features, for `hneg cluster` and the workflow."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -68,6 +69,10 @@ class Recipe:
         """From those of the settings that have a value."""
         given = dict(settings) | changes
         return cls(**{x.name: given[x.name] for x in fields(cls) if given.get(x.name) is not None})
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Its readers cannot be pickled, and are made again when they are needed."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @cached_property
     def source(self) -> Source:
@@ -281,7 +286,7 @@ class Recipe:
         local = rule.features.within(atoms)
 
         def of_frames(xyz: Floats) -> Ints:
-            parts = np.array_split(xyz, -(-len(xyz) * local.work // tica.CHUNK))
+            parts = np.array_split(xyz, math.ceil(len(xyz) * local.work / tica.CHUNK))
             return np.concatenate([label(local.of(part)) for part in parts])
 
         return streaming.label_files(self.source, used, atoms, of_frames)

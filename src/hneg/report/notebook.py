@@ -1,12 +1,14 @@
-"""A lumping as a table in a notebook."""
+"""A lumping in a notebook: its states with their intervals, its verdict, and its surface."""
 
+import base64
 import html
 
 import pandas as pd
 
+from hneg.errors import InputError
 from hneg.figures.palette import hex_colour, ink
-from hneg.kinetics.with_memory import Kinetics
-from hneg.tables.numbers import duration, percent
+from hneg.report.outputs import Outputs
+from hneg.tables.numbers import number, timed
 
 MOST_ROWS = 30
 
@@ -16,13 +18,40 @@ def _chip(state: int) -> str:
     return f'<span style="{look}">{state}</span>'
 
 
-def as_html(title: str, states: pd.DataFrame, rates: Kinetics, verdict: str = "") -> str:
+def _marked(text: str, row: dict) -> str:
+    return html.escape(text) + ("" if row["quotable"] else " ?")
+
+
+def _population(row: dict) -> str:
+    value, low, high = (number(100 * row[key]) for key in ("value", "low", "high"))
+    return _marked(value if pd.isna(row["low"]) else f"{value} ({low} to {high})", row)
+
+
+def _states(outputs: Outputs) -> str:
+    # Not the stored tables, which an earlier release may lack.
+    tables = outputs.pipeline.kinetics.tables()
+    populations = tables["populations"].to_dict("records")
     columns = {
-        "macrostate": states["macrostate"].map(_chip),
-        "population": states["population"].map(percent).map(html.escape),
-        "microstates": states["microstates"],
-        "lifetime": [duration(time, "frames") for time in rates.lifetimes],
-        "plain Markov": [duration(time, "frames") for time in states["lifetime"]],
+        "state": [_chip(row["macrostate"]) for row in populations],
+        "population in % (95%)": [_population(row) for row in populations],
     }
+    if outputs.pipeline.model.dynamics:
+        lifetimes = tables["lifetimes"].to_dict("records")
+        columns["lifetime (95%)"] = [_marked(timed(row), row) for row in lifetimes]
     table = pd.DataFrame(columns).to_html(index=False, escape=False, max_rows=MOST_ROWS, border=0)
-    return f"<div><p><b>{html.escape(title)}</b></p>{table}<p>{html.escape(verdict)}</p></div>"
+    return table + ("<p>A ? marks a value that should not be quoted.</p>" if " ?" in table else "")
+
+
+def _surface(outputs: Outputs) -> str:
+    try:
+        png, size = outputs.figure("surface")._repr_png_()  # type: ignore[attr-defined]
+    except InputError as error:  # the trajectories may have been moved since
+        return f"<p>The surface cannot be drawn. {html.escape(str(error))}</p>"
+    data = base64.b64encode(png).decode()
+    return f'<img src="data:image/png;base64,{data}" width="{size["width"]}" alt="The free energy">'
+
+
+def overview(title: str, outputs: Outputs) -> str:
+    verdict = html.escape(str(outputs.pipeline.kinetics.judgement.verdict))
+    parts = f"<p><b>{html.escape(title)}</b></p>", _states(outputs), f"<p>{verdict}</p>"
+    return f"<div>{''.join(parts)}{_surface(outputs)}</div>"

@@ -10,10 +10,11 @@ from typing import Any
 import jinja2
 
 from hneg import __version__
+from hneg.config import catalogue
 from hneg.config.bundle import ROOT
 from hneg.config.study import Study
+from hneg.config.system import has_stability, has_structures
 from hneg.figures import palette
-from hneg.figures.catalogue import BESIDE_PAPER, OF_SYSTEM
 from hneg.io.tables import read_csv
 from hneg.kinetics.crossings import FEW
 from hneg.kinetics.parts import PLAIN
@@ -29,7 +30,6 @@ from hneg.report.settings import settings, shown
 from hneg.report.terminal import features_sentence
 from hneg.report.verdict import verdict
 from hneg.tables import numbers
-from hneg.workflow import plan
 from hneg.workflow.results import load_readings
 
 TEXTS = ROOT / "workflow" / "report"
@@ -55,18 +55,18 @@ def _section(study: Study, name: str) -> dict[str, Any]:
     system, facts, tried = results.system, results.facts, results.rows("features")
     entries = study.paper["figures"].values() if study.paper else ()
     above = {entry["figure"] for entry in entries if entry["system"] == name}
-    kinds = [kind for kind in plan.model_figures(system) + plan.PAPER_FIGURES if kind not in above]
+    kinds = [kind for kind in catalogue.figures(system) if kind not in above]
     largest = range(min(len(results.states), MOST_PASSAGES) if facts["dynamics"] else 0)
     return {
         "results": results,
         "verdict": verdict(results),
         "binding": binding(results),
-        "stable": plan.has_stability(system),
+        "stable": has_stability(system),
         "cards": cards(results),
-        "ensembles": viewer.ensembles(results) if plan.has_structures(system) else "",
+        "ensembles": viewer.ensembles(results) if has_structures(system) else "",
         "figures": [
             _figure(results.folder / "figures" / f"{kind}.png", kind)
-            | {"place": OF_SYSTEM[kind].place}
+            | {"place": catalogue.FIGURES[kind].place}
             for kind in kinds
         ],
         "passages": [[results.passage([a], [b]) for b in largest] for a in largest],
@@ -75,7 +75,7 @@ def _section(study: Study, name: str) -> dict[str, Any]:
         "settings": settings(results),
         "reading": [(shown(file), how) for file, how in facts.get("reading", {}).items()],
         "observed": [(shown(files), how) for files, how in facts.get("observed", ())],
-        "files": plan.products(system),
+        "files": catalogue.products(system),
     }
 
 
@@ -100,7 +100,7 @@ def _paper(study: Study) -> dict[str, Any] | None:
         "headline": headline(claims, read_csv(results / "readings.csv")),
         "claims": claims.to_dict("records"),
         "figures": [numbered(name, **entry) for name, entry in entries.items()],
-        **{kind: _figure(folder / f"{kind}.png", kind) for kind in BESIDE_PAPER},
+        **{kind: _figure(folder / f"{kind}.png", kind) for kind in catalogue.BESIDE_PAPER},
     }
 
 
@@ -135,12 +135,15 @@ def render(study: Study) -> str:
     surfaces = {
         x: _figure(folder / x / "figures" / "surfaces.png", "surfaces") for x in study.groups
     }
+    has_views = any(each["ensembles"] for each in sections)
+    library = viewer.library() if has_views else ""
     versions = {"hneg": __version__, "Python": platform.python_version()}
     return environment.get_template("page.html").render(
         sections=sections,
         groups=groups,
         surfaces=surfaces,
         paper=_paper(study),
-        library=viewer.library() if any(each["ensembles"] for each in sections) else "",
+        library=library,
+        no_viewer=viewer.NO_VIEWER if has_views and not library else "",
         versions=versions | {package: version(package) for package in PACKAGES},
     )

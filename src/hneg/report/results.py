@@ -8,11 +8,12 @@ from typing import Any
 import pandas as pd
 
 from hneg.binding.sites import UNBOUND
+from hneg.config import catalogue
 from hneg.config.study import Study
+from hneg.config.system import has_stability
 from hneg.io.tables import read_csv
 from hneg.lumping.methods import METHODS
 from hneg.tables.numbers import duration
-from hneg.workflow import plan
 from hneg.workflow.job import read_findings, read_notes
 
 Row = dict[str, Any]
@@ -25,10 +26,10 @@ class Results:
         stand_in = self.system["stand_in"]
         self.title = f"{name} ({stand_in})" if stand_in else name
         self.table = cache(self._read)
-        steps = plan.noted_steps(self.system)
+        steps = catalogue.noted_steps(self.system)
         self.facts = read_notes(self._notes(steps))[1]
         # Every method is run, but only one makes the states that the report is about.
-        unused = {*METHODS, "levels"} - {*plan.judged_steps(self.system)}
+        unused = set(METHODS) if self.system["group"] else set(METHODS) - {self.system["method"]}
         self.warnings = self.warnings_of([step for step in steps if step not in unused])
         self.other_warnings = [x for x in self.warnings_of(steps) if x not in self.warnings]
 
@@ -37,7 +38,7 @@ class Results:
 
     def warnings_of(self, steps: Sequence[str]) -> list[str]:
         """Those of any of these steps that this system has, with times in its unit."""
-        own = [step for step in plan.noted_steps(self.system) if step in steps]
+        own = [step for step in catalogue.noted_steps(self.system) if step in steps]
         findings = read_findings(self._notes(own))
         return [x.worded(self.time).text if self.facts["timestep"] else x.text for x in findings]
 
@@ -46,7 +47,7 @@ class Results:
 
     def rows(self, name: str) -> list[Row]:
         """Those of a table, or none if this system has no such table."""
-        wanted = f"{name}.csv" in plan.products(self.system)
+        wanted = f"{name}.csv" in catalogue.products(self.system)
         return self.table(name).to_dict("records") if wanted else []
 
     @property
@@ -68,7 +69,7 @@ class Results:
         table = self.table("states").assign(stability=float("nan"))
         table[["low", "high", "quotable"]] = self.table("populations")[["low", "high", "quotable"]]
         stays = self.rows("lifetimes") if self.facts["dynamics"] else [None] * len(table)
-        if plan.has_stability(self.system):
+        if has_stability(self.system):
             found = self.table("figures/uncertainty").set_index("index")
             table["stability"] = found.query("quantity == 'stability'")["value"]
         clauses: dict[int, list[str]] = {}

@@ -14,14 +14,6 @@ from hneg.tables.numbers import briefly, percent
 
 WIDTH, MOST_LINES = 100, 44
 FEWEST_LINES = 11  # a system with less room gets no table
-LUMPING = (
-    "centers",
-    "assignments",
-    "lag",
-    "counts",
-    "levels",
-    "hneg",
-)  # the steps of the paper's method
 
 
 def _wrapped(text: str, first: str = "", indent: int = 0) -> list[str]:
@@ -36,8 +28,10 @@ def _fitted(blocks: list[list[str]], room: int, what: str) -> list[str]:
     """As many whole blocks as there is room for, and a line that counts the rest."""
     lines: list[str] = []
     for done, block in enumerate(blocks):
-        if len(lines) + len(block) > room - (done + 1 < len(blocks)):
-            return [*lines, f"The report has {len(blocks) - done} {'more ' * bool(done)}{what}."]
+        is_last = done + 1 == len(blocks)
+        if len(lines) + len(block) > (room if is_last else room - 1):
+            rest = f"{len(blocks) - done} more" if done else len(blocks)
+            return [*lines, f"The report has {rest} {what}."]
         lines += block
     return lines
 
@@ -56,9 +50,12 @@ def _states(results: Results, room: int) -> list[str]:
     starts = [start + (f"{briefly(stay):>12}  " if stay else "") for start, stay, _ in rows]
     blocks = [_wrapped(row[2], start) for start, row in zip(starts, rows, strict=True)]
     if sum(map(len, blocks)) >= room:
-        blocks = [[block[0] + " …" * (len(block) > 1)] for block in blocks]
-    heading = "state  population" + "      lifetime" * bool(rows[0][1])
-    heading += "  what sets it apart" * any(x[2] for x in rows)
+        blocks = [[f"{block[0]} …"] if len(block) > 1 else block for block in blocks]
+    heading = "state  population"
+    if results.states[0]["stay"]:
+        heading += "      lifetime"
+    if any(state["sentence"] for state in results.states):
+        heading += "  what sets it apart"
     return [heading, *_fitted(blocks, room - 1, "states")]
 
 
@@ -71,7 +68,9 @@ def _system(results: Results, room: int) -> list[str]:
         opening += _wrapped(" ".join([bound.states, *bound.values]))
     closing = _wrapped(f"{said.trust} {said.advice}") if room >= 2 * FEWEST_LINES else []
     states = _states(results, room - len(warnings) - len(opening) - len(closing) - 3)
-    return [*opening, "", *states, *[""] * bool(closing or warnings), *closing, *warnings, ""]
+    if not (closing or warnings):
+        return [*opening, "", *states, ""]
+    return [*opening, "", *states, "", *closing, *warnings, ""]
 
 
 def _claims(results: Path) -> list[str]:
@@ -93,10 +92,10 @@ def _of_paper(results: Path, systems: list[Results]) -> list[str]:
     notes = [_wrapped(f"{x.name}: {x.system['note']}") for x in systems if x.system["note"]]
     claims = [line for note in notes for line in [*note, ""]] + _claims(results)
     warnings = [
-        block for each in systems for block in _warnings(each.warnings_of(LUMPING), each.name)
+        block for each in systems for block in _warnings(each.warnings_of(["hneg"]), each.name)
     ]
     lines = _fitted(warnings, max(MOST_LINES - len(claims), 2) // 2, "warnings")
-    return lines + [""] * bool(lines) + claims
+    return [*lines, "", *claims] if lines else claims
 
 
 def summary(study: Study) -> str:

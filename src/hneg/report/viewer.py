@@ -10,9 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from hneg.figures.palette import hex_colour
+from hneg.findings import warn
 from hneg.limits import MAX_DESCRIBED
 from hneg.report.results import Results
 
+SCRIPT = "chemiscope.min.js"
+NO_VIEWER = (
+    f"The page has no 3-D views, because no package chemiscope with a {SCRIPT} is installed. "
+    "Install the version that hneg's envs/requirements.txt names."
+)
 MOST_LINES = 150_000  # atoms times frames of one system, which come to about 3 MB
 MOST_WHOLE = 300  # a molecule with more heavy atoms loses the side chains that are not named
 BACKBONE = ("N", "CA", "C", "O")
@@ -27,10 +33,11 @@ def _packed(text: str) -> str:
 def library() -> str:
     """The script of chemiscope, which holds 3Dmol.js. Importing that package would be slow."""
     package = find_spec("chemiscope")
-    if not (package and package.origin):
-        return ""
-    script = Path(package.origin).parent / "sphinx" / "static" / "chemiscope.min.js"
-    return _packed(script.read_text(encoding="utf-8")) if script.is_file() else ""
+    scripts = Path(package.origin).parent.rglob(SCRIPT) if package and package.origin else ()
+    if script := min(scripts, default=None):
+        return _packed(script.read_text(encoding="utf-8"))
+    warn("other", NO_VIEWER)
+    return ""
 
 
 def _models(path: Path) -> list[list[str]]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hneg.arraytypes import Floats
 from hneg.limits import MAX_DESCRIBED
-from hneg.states.descriptors.contrast import Contrast, Finding
+from hneg.states.descriptors.contrast import Contrast, Descriptor
 from hneg.states.quantities import Means
 from hneg.states.survey import Survey
 from hneg.tables.phrases import phrase, values
@@ -18,7 +18,7 @@ COLUMNS = (
 )
 
 
-def _of_finding(finding: Finding) -> dict[str, Any]:
+def _of_descriptor(finding: Descriptor) -> dict[str, Any]:
     quantity = finding.trait.quantity
     unit = "share" if finding.trait.is_binary else quantity.unit.replace("°", "degrees")
     return {
@@ -55,7 +55,7 @@ def descriptor_tables(survey: Survey, populations: Floats) -> tuple[pd.DataFrame
         known = [each.trait.quantity for each in said]
         more = [each for each in contrast.findings() if each.trait.quantity not in known]
         for place, finding in enumerate(said + more, 1):
-            row = {"macrostate": state, **_of_finding(finding)}
+            row = {"macrostate": state, **_of_descriptor(finding)}
             clause = place if place <= len(said) else 0
             rows.append(row | {"frames": round(survey.sizes[state]), "clause": clause})
             shares = {"share": finding.own.round(5), "elsewhere": finding.other.round(5)}

@@ -1,7 +1,5 @@
 """Graphs as tables with a layout, and as GraphML."""
 
-from typing import TYPE_CHECKING
-
 import networkx
 import numpy as np
 import pandas as pd
@@ -13,9 +11,6 @@ from hneg.arraytypes import Floats, Ints
 from hneg.io.atomic import PathLike, replacing
 from hneg.lumping.hneg.graph import BARRIER, Graph
 from hneg.markov.chain import Chain
-
-if TYPE_CHECKING:
-    from hneg.tables.model import Fitted
 
 SPACING = 0.7  # between nodes of a level, where basins are 1 apart
 
@@ -110,7 +105,3 @@ def network_table(populations: Floats, transitions: Floats) -> pd.DataFrame:
         ],
         ignore_index=True,
     )
-
-
-def network(fitted: "Fitted") -> pd.DataFrame:
-    return network_table(fitted.model.stationary_distribution, fitted.model.transition_matrix)

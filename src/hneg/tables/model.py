@@ -40,16 +40,6 @@ class Clock(NamedTuple):
         return [each.worded(self.said) if self.timestep else each for each in findings]
 
 
-class Fitted(NamedTuple):
-    """A system's model, with all that it was made from."""
-
-    counts: Counts
-    macrostates: Ints
-    macro: Sequence[Ints]  # the macrostate trajectories; counts alone have none
-    model: MarkovStateModel
-    clock: Clock
-
-
 def states_table(
     counts: Counts,
     macrostates: Ints,

@@ -1,5 +1,6 @@
 """How the molecule moves, as tables: the routes, the timeline, and where to start further runs."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +11,7 @@ from hneg.io.time.origins import Origins
 from hneg.kinetics.pathways import Pathways
 from hneg.kinetics.restarts import Restarts
 from hneg.states.frame_choice import evenly, frames_of_states
-from hneg.tables.model import Clock, Fitted
+from hneg.tables.model import Clock
 
 ARROW = " -> "
 MOST_RUNS, COLUMNS = 200, 800  # of the timeline
@@ -57,7 +58,7 @@ def runs_that_visit(macro: Sequence[Ints], states: int) -> Ints:
 
 def timeline_table(macro: Sequence[Ints], states: int, clock: Clock) -> pd.DataFrame:
     """Each stay that shows when some of the runs are looked at in at most COLUMNS even steps."""
-    step = -(-max(map(len, macro)) // COLUMNS)
+    step = math.ceil(max(map(len, macro)) / COLUMNS)
     parts = []
     for run in evenly(len(macro), MOST_RUNS).tolist():
         seen = macro[run][::step]
@@ -83,7 +84,3 @@ def restarts_table(
     )
     table.insert(0, "macrostate", advice.states)
     return table
-
-
-def timeline(fitted: Fitted) -> pd.DataFrame:
-    return timeline_table(fitted.macro, fitted.model.n_states, fitted.clock)

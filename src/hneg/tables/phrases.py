@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hneg.states.descriptors.contrast import Finding
+from hneg.states.descriptors.contrast import Descriptor
 from hneg.states.descriptors.peaks import has_own, peaks
 from hneg.states.descriptors.traits import Trait
 from hneg.tables.numbers import listed, named_states
@@ -37,7 +37,7 @@ def _shown(trait: Trait, value: float) -> str:
     return text.replace("-", "−")
 
 
-def _range(finding: Finding) -> tuple[str, float, float]:
+def _range(finding: Descriptor) -> tuple[str, float, float]:
     """The range in which the two distributions differ most, and the share of each within it."""
     trait, summed = finding.trait, np.cumsum(finding.own - finding.other)
     before, last, size = int(summed.argmin()), int(summed.argmax()), len(trait.bins)
@@ -51,7 +51,7 @@ def _range(finding: Finding) -> tuple[str, float, float]:
     return text, finding.own[inside].sum(), finding.other[inside].sum()
 
 
-def values(finding: Finding) -> tuple[float, float]:
+def values(finding: Descriptor) -> tuple[float, float]:
     """The main peak, or the share that has the trait, in the state and in the others."""
     if finding.trait.is_binary:
         return round(finding.own[1], 6), round(finding.other[1], 6)
@@ -59,7 +59,7 @@ def values(finding: Finding) -> tuple[float, float]:
     return own, other
 
 
-def phrase(finding: Finding) -> str:
+def phrase(finding: Descriptor) -> str:
     trait, name = finding.trait, finding.trait.quantity.name
 
     def beside(text: str) -> str:

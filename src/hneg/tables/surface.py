@@ -4,12 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage
 
-from hneg.arraytypes import Floats, Ints
-from hneg.markov.counts import Counts
-from hneg.states.material import Material
+from hneg.arraytypes import Floats
 from hneg.states.quantities import Quantity
 from hneg.states.sample import StateSample
-from hneg.states.survey import survey
 
 FEWEST_BINS, MOST_BINS = 30, 72  # along an axis
 POINTS = 3000  # that show where the states lie
@@ -79,9 +76,3 @@ def surface_table(
         for quantity, ends in zip(plane, edges, strict=True)
     ]
     return pd.concat([*parts, pd.DataFrame(axes)], ignore_index=True)
-
-
-def microstate_surface(counts: Counts, macrostates: Ints, populations: Floats) -> pd.DataFrame:
-    """The surface where nothing is known but the counts."""
-    found = survey(Material(), counts, macrostates, populations)
-    return surface_table(found.plane, found.sample, populations)

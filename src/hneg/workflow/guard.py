@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from hneg.config.study import ONE_FILE, Study, System
+from hneg.config.system import feature_files
 from hneg.errors import InputError
 from hneg.io.fingerprints import fingerprint
 from hneg.io.versions import folder_record
-from hneg.workflow.plan import feature_files
 from hneg.workflow.records import (
     Record,
     as_stored,
@@ -59,10 +59,14 @@ def input_files(system: System, keys: Iterable[str] = (*INPUT_KEYS, "structure")
         "reweighting": (system.get("reweighting") or {}).get("files"),
         "observables": [file for files in (system["observables"] or {}).values() for file in files],
     }
-    values = [others[key] if key in others else system[key] for key in keys]
-    return [
-        path for value in values if value for path in ([value] if isinstance(value, str) else value)
-    ]
+    files: list[str] = []
+    for key in keys:
+        value = others[key] if key in others else system[key]
+        if isinstance(value, str):
+            files.append(value)
+        elif value:
+            files += value
+    return files
 
 
 class Guard:

@@ -13,7 +13,8 @@ from typing import Any
 from hneg.errors import InputError, LumpingWarning
 from hneg.findings import Finding, among
 from hneg.io.atomic import write_text
-from hneg.workflow.records import recorded
+from hneg.stages.result import Folder
+from hneg.workflow.records import Record, recorded
 
 
 @contextmanager
@@ -25,6 +26,26 @@ def job(context: Any, aloud: bool = False) -> Iterator[dict[str, Any]]:
     parts = context.log, context.wildcards, context.params, context.input, context.output
     with recorded(*parts), _logged(context, aloud) as facts:
         yield facts
+
+
+@contextmanager
+def system_job(context: Any) -> Iterator[tuple[dict[str, Any], Folder]]:
+    """Run a stage of one system. Yields its settings, and its folder.
+
+    The rule's named inputs join the settings. Its trajectories so take the place of the config's,
+    which a simulated system lacks, and of which a job may have only a share.
+    """
+    settings = dict(context.params.settings)
+    for key, files in context.input.items():
+        if files:
+            settings[key] = str(files) if isinstance(files, str) else list(map(str, files))
+        else:
+            settings.setdefault(key, None)
+    folder = Record(context.log[0], context.wildcards.system).folder
+    assert folder
+    # The warnings of a stage that keeps no notes are not about the result.
+    with job(context, aloud=any(str(path).endswith(".json") for path in context.output)):
+        yield settings, Folder(folder, settings.get("stand_in"))
 
 
 @contextmanager
@@ -50,8 +71,9 @@ def _logged(context: Any, aloud: bool) -> Iterator[dict[str, Any]]:
         write_text(
             notes, json.dumps({"findings": [each._asdict() for each in ours], "facts": facts})
         )
-    for finding in ours if notes or aloud else ():
-        print(f"Warning{who}: {finding.text}", file=sys.stderr)
+    if notes or aloud:
+        for finding in ours:
+            print(f"Warning{who}: {finding.text}", file=sys.stderr)
 
 
 def _loaded(paths: Sequence[str]) -> list[dict[str, Any]]:

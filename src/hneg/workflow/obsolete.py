@@ -1,46 +1,24 @@
 """Outputs that an earlier config asked for, and the present one does not."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from hneg.config.study import Study, System
-from hneg.figures.catalogue import OF_MODEL
+from hneg.config import catalogue
+from hneg.config.study import Study
 from hneg.io.fingerprints import fingerprint
-from hneg.workflow import plan
 from hneg.workflow.guard import OLD_CONTENTS, Guard, could_be_version_1
 from hneg.workflow.records import files_of, written_by_any
 
+
+def _with_pictures(paths: Iterable[str]) -> set[str]:
+    found = set(paths)
+    drawn = [path.removesuffix(".csv") for path in found if path.startswith("figures/")]
+    return found | {stem + suffix for stem in drawn for suffix in (".png", ".pdf")}
+
+
 # The outputs that only some systems have.
-OPTIONAL = (
-    "intervals.csv",
-    "stability.csv",
-    "structures",
-    "macrostate_trajectories.npz",
-    "microstates.npz",
-    "trajectories.csv",
-    "frames.csv",
-    "features.csv",
-    "weights.npz",
-    "classifier.npz",
-    "sites.csv",
-    "binding.csv",
-    "descriptors.csv",
-    "distributions.csv",
-    *plan.KINETIC,
-    *(
-        f"figures/{kind}.{suffix}"
-        for kind, figure in OF_MODEL.items()
-        if figure.needs
-        for suffix in ("png", "pdf", "csv")
-    ),
-)
-
-
-def _wanted(system: System) -> set[str]:
-    figures = {
-        name for name in OPTIONAL if Path(name).stem in plan.model_figures(system) and "/" in name
-    }
-    return figures | set(plan.products(system))
+OPTIONAL = _with_pictures(path for path, entry in catalogue.WRITTEN.items() if entry.needs)
 
 
 def remove_obsolete(study: Study) -> None:
@@ -50,7 +28,8 @@ def remove_obsolete(study: Study) -> None:
         folder = Path(study.results, name)
         made = written_by_any(folder / "work" / "made")
         known = {file for file, _ in made}
-        for output in (folder / each for each in set(OPTIONAL) - _wanted(system)):
+        unwanted = OPTIONAL - _with_pictures(catalogue.written(system))
+        for output in (folder / each for each in unwanted):
             for file in files_of([output]):
                 key = file.relative_to(study.results).as_posix()
                 old = could_be_version_1(file, folder) and (

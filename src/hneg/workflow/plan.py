@@ -1,195 +1,19 @@
-"""What a system's settings mean for the workflow: its jobs, figures and requests."""
+"""What a system's settings mean for the workflow: its jobs and their requests."""
 
 import math
 from pathlib import Path
 from typing import Any
 
 from hneg.config.bundle import ROOT
-from hneg.config.study import IN_WATER, Study, System, configurations_of, load, source_of
+from hneg.config.study import IN_WATER, Study, System, configurations_of, load
+from hneg.config.system import feature_files, has_dtrajs, is_clustered, timestep_of
 from hneg.errors import InputError
-from hneg.figures.catalogue import OF_MODEL, OF_SWEEP
-from hneg.limits import INTERVAL_REPLICATES
 from hneg.lumping.choices import CLUSTERINGS, COUNTINGS
 from hneg.lumping.hneg.levels import Configuration
-from hneg.lumping.methods import METHODS
 from hneg.simulate.protocol import Protocol
 
 REPLICATES_PER_JOB = 25
 REPEATED_PRESETS = ("regenerate.yaml", "alanine-implicit.yaml")
-READING = ("atoms", "whole", "skip", "stride", "times")  # how trajectory files are read
-# The products that only true dynamics give.
-KINETIC = (
-    "timescales.csv",
-    "lifetimes.csv",
-    "passage_times.csv",
-    "pathways.csv",
-    "committors.csv",
-    "transition_matrix.csv",
-    "network.graphml",
-    "restarts.csv",
-)
-PAPER_FIGURES = tuple(OF_SWEEP)
-
-
-def is_clustered(system: System) -> bool:
-    return source_of(system) in ("trajectories", "simulate", "features")
-
-
-def has_coordinates(system: System) -> bool:
-    return source_of(system) in ("trajectories", "simulate")
-
-
-def feature_files(system: System) -> list[str]:
-    return system["features"] if isinstance(system["features"], list) else []
-
-
-def recipe_of(system: System) -> dict[str, Any]:
-    """The settings that the microstates depend on. Only TICA and the contest use the lag."""
-    keys = (
-        "features",
-        "partner",
-        "key",
-        "columns",
-        "angles",
-        "roles",
-        "microstates",
-        "subsample",
-        "dimensions",
-    )
-    lag = None if system["features"] == "rmsd" else system["tica_lag"] or system["lag"]
-    return {key: system[key] for key in (*keys, *READING)} | {"tica_lag": lag}
-
-
-def is_weighted(system: System) -> bool:
-    return bool(system["reweighting"])
-
-
-def has_stability(system: System) -> bool:
-    """Resampled data can be lumped anew only if the lumping came from their plain counts."""
-    return system["bootstrap"] > 0 and not (is_weighted(system) or system.get("group"))
-
-
-def has_dtrajs(system: System) -> bool:
-    return source_of(system) != "counts"
-
-
-def has_structures(system: System) -> bool:
-    return has_coordinates(system) or bool(system["centers"])
-
-
-def has_descriptors(system: System) -> bool:
-    return is_clustered(system) or bool(system["centers"] or system["observables"])
-
-
-def survey_of(system: System) -> dict[str, Any]:
-    """The settings that the description of the states depends on."""
-    keys = (
-        "trajectories",
-        "topology",
-        "centers",
-        "reference",
-        "surface",
-        "observables",
-        "observable_roles",
-    )
-    recipe = is_clustered(system) and recipe_of(system) | {
-        "tica_lag": system["tica_lag"] or system["lag"]
-    }
-    return {key: system[key] for key in keys} | {"recipe": recipe}
-
-
-def model_figures(system: System) -> tuple[str, ...]:
-    """The figures about the recommended model that this system has the data for."""
-    has = {
-        "frames": has_dtrajs(system),
-        "structures": has_structures(system),
-        "bootstrap": has_stability(system),
-        "unweighted": not is_weighted(system),
-        "kinetics": system["kinetics"],
-    }
-    return tuple(
-        name for name, figure in OF_MODEL.items() if all(map(has.get, figure.needs.split()))
-    )
-
-
-def noted_steps(system: System) -> list[str]:
-    """The steps whose warnings and facts the report gathers."""
-    runs = {
-        "centers": is_clustered(system),
-        "assignments": bool(system["assignments"]),
-        "lag": system["lag"] is None and not is_weighted(system),
-        "counts": True,
-        "levels": True,
-        **dict.fromkeys(("hneg", *METHODS), True),
-        "shared": system.get("group"),
-        "model": True,
-        "swaps": system["features"] == "rmsd",
-        "kinetics": True,
-        "description": True,
-        "binding": system["partner"],
-        "structures": has_structures(system),
-        "motion": system["kinetics"],
-        "validation": has_dtrajs(system) and system["kinetics"],
-        "bootstrap": has_stability(system),
-    }
-    return [step for step, run in runs.items() if run]
-
-
-def judged_steps(system: System) -> list[str]:
-    """Those that lead to the model. Every method is run, but only one makes its states."""
-    own = ["levels", "hneg"] if system["method"] == "hneg" else [system["method"]]
-    own = ["shared"] if system.get("group") else own
-    steps = "centers", "assignments", "lag", "counts", *own, "model", "swaps"
-    return [step for step in noted_steps(system) if step in steps]
-
-
-def products(system: System) -> dict[str, str]:
-    """The files in a system's folder that a user carries on with, and what each holds."""
-    files = {
-        "lumping.csv": "the macrostate of each microstate; -1 if it is left out",
-        "states.csv": "populations, and the lifetimes of the plain Markov model",
-        "populations.csv": "populations with their intervals, and whether each may be quoted",
-        "findings.csv": "every reason for doubt, from which the verdict follows",
-        "timescales.csv": "relaxation times with memory, and the crossings behind them",
-        "lifetimes.csv": "lifetimes with memory",
-        "passage_times.csv": "mean first passage times with memory",
-        "pathways.csv": "the main routes from the source to the target, and their shares",
-        "committors.csv": "each state's probability of reaching the target before the source",
-        "transition_matrix.csv": "transition probabilities between macrostates",
-        "network.graphml": "the same as a graph",
-        "graph.graphml": "the graph of the best HNEG configuration",
-        "scores.csv": "every HNEG configuration",
-        "methods.csv": "the three methods side by side",
-    }
-    if has_descriptors(system):
-        files["descriptors.csv"] = "what tells each state from the others, and its means"
-        files["distributions.csv"] = "the distribution of each of those descriptors"
-    if is_clustered(system):
-        files["features.csv"] = "the features behind the microstates, and their held-out scores"
-        files["classifier.npz"] = "what `hneg apply` gives new frames their microstates by"
-        files["trajectories.csv"] = "the file in which each trajectory starts"
-        files["frames.csv"] = "where each frame of each trajectory is in the files"
-    if has_dtrajs(system):
-        files["restarts.csv"] = "the frames from which further runs would help most"
-        files["microstates.npz"] = "the microstate of each frame"
-        files["macrostate_trajectories.npz"] = "one array for each trajectory"
-    if system["partner"]:
-        files["sites.csv"] = "where the partner is in each state"
-        files["binding.csv"] = "the rates and the free energy of binding"
-    if is_weighted(system):
-        files["weights.npz"] = "the weight of each frame"
-    if has_structures(system):
-        files["structures"] = "a structure and an ensemble of each state, and a script for PyMOL"
-    if has_stability(system):
-        files["intervals.csv"] = "95% intervals of populations and plain Markov timescales"
-        files["stability.csv"] = "how often each microstate stays with its macrostate"
-    return {name: what for name, what in files.items() if system["kinetics"] or name not in KINETIC}
-
-
-def timestep_of(system: System) -> float | None:
-    """The time between the used frames, where the config gives it."""
-    saved = system["timestep"] or (system["simulate"] or {}).get("interval")
-    return saved and saved * system["stride"]
 
 
 def ships_microstates(system: System) -> bool:
@@ -208,15 +32,13 @@ def named_configurations(system: System) -> dict[str, Configuration]:
 def sweeps(system: System) -> dict[tuple[str, str], str]:
     """Each clustering and counting of the paper's readings, and the name of the sweep for them."""
     countings = COUNTINGS if has_dtrajs(system) else COUNTINGS[:1]
-    return {
-        # At a lag of 1 there is nothing to thin.
-        (
-            clustering,
-            counting,
-        ): f"{clustering}-{system['counting'] if system['lag'] == 1 else counting}"
-        for clustering in CLUSTERINGS
-        for counting in countings
-    }
+    names = {}
+    for clustering in CLUSTERINGS:
+        for counting in countings:
+            # At a lag of 1 there is nothing to thin, so one sweep serves both.
+            counted = system["counting"] if system["lag"] == 1 else counting
+            names[clustering, counting] = f"{clustering}-{counted}"
+    return names
 
 
 def in_reading(system: System, clustering: str, counting: str) -> System:
@@ -262,12 +84,6 @@ def batches(files: list[str], jobs: int) -> list[list[str]]:
 def replicate_jobs(system: System) -> list[list[int]]:
     numbers = list(range(system["bootstrap"]))
     return [numbers[first : first + REPLICATES_PER_JOB] for first in numbers[::REPLICATES_PER_JOB]]
-
-
-def interval_replicates(system: System) -> int:
-    """Intervals need more replicates than stabilities do, and theirs are cheap."""
-    wanted = system["bootstrap"] or is_weighted(system) or system.get("group")
-    return max(system["bootstrap"], INTERVAL_REPLICATES) if wanted else 0
 
 
 def memory(base: int, per_mb: float, input_mb: float, attempt: int, most: float = math.inf) -> int:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from hneg.arraytypes import Ints
 from hneg.config.study import System, source_of
+from hneg.config.system import READING, survey_of
 from hneg.errors import InputError
 from hneg.workflow.guard import input_files
-from hneg.workflow.plan import READING, survey_of
 
 if TYPE_CHECKING:
     from hneg.io.time.origins import Origins
@@ -52,7 +52,7 @@ def _check_report(system: System, origins: "Origins | None", names: Ints | None 
     """The keys that only the description of the states uses, which is among the last jobs."""
     if not names_more(system):
         return
-    from hneg.workflow.material import material_of
+    from hneg.stages.describing.material import material_of
 
     material = material_of(survey_of(system), origins, names)
     _ = material.sizes

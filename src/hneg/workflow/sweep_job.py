@@ -7,7 +7,7 @@ from hneg.io.atomic import replacing, write_text
 from hneg.lumping.hneg.levels import Configuration
 from hneg.lumping.hneg.sweep import run_configuration
 from hneg.lumping.scores import Priors
-from hneg.workflow import handover
+from hneg.stages import arrays
 
 
 def lump_and_score(
@@ -18,12 +18,12 @@ def lump_and_score(
     priors: dict[str, float],
     clustering: str = "spectrum",
 ) -> None:
-    chain, clusters = handover.load_levels(levels)
+    chain, clusters = arrays.load_levels(levels)
     first, cutoff, count = configuration
     model = run_configuration(
         chain, Configuration(first, cutoff, int(count)), clusters, Priors(**priors), clustering
     )
-    handover.save_models(output, [model])
+    arrays.save_models(output, [model])
     write_text(log, f"{model.states} states, log posterior {model.log_posterior}\n")
 
 

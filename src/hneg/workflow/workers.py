@@ -32,12 +32,14 @@ from hneg.config.bundle import ROOT
 LOADED = (
     "pandas",
     "numba",
+    "hneg.workflow.job",
+    "hneg.stages.clustering",
     "hneg.lumping.refined.state_count",
-    "hneg.microstates.recipe",
     "scipy.stats",
-    "hneg.judgement.lag",
-    "hneg.tables.descriptors",
-    "hneg.tables.graphs",
+    "hneg.stages.pipeline",
+    "hneg.stages.sweep",
+    "hneg.stages.describing.description",
+    "hneg.stages.describing.structures",
     "hneg.figures.draw",
     "hneg.figures.paper.diagnostics",
     "hneg.report.page",
@@ -71,7 +73,7 @@ class Workers:
             # The server never writes, so there is something to read only if it has died.
             if self._socket is None or select.select([self._socket], [], [], 0)[0]:
                 self._socket, theirs = socket.socketpair()
-                words = [sys.executable, "-P", "-m", __name__, *["preload"] * self._preload]
+                words = [sys.executable, "-P", "-m", __name__, "preload" if self._preload else ""]
                 with theirs:
                     variables = os.environ | ONE_THREAD
                     self._server = subprocess.Popen(words, stdin=theirs.fileno(), env=variables)

@@ -70,7 +70,9 @@ def _held_out(
         search, seen if train is test else replace(seen, values=2 * seen.values)
     )
     scores = np.tile([0.0, 1.0], (MOST_STATES, 1))
-    for states, rough in sorted(candidates.items()) if len(held.values) else ():
+    if not len(held.values):
+        return scores
+    for states, rough in sorted(candidates.items()):
         lumped = held.lumped(rough)
         scores[states - 1 :] = (
             gain(fitted.lumped(rough), lumped if train.sampled else None),
@@ -132,6 +134,19 @@ def score_halves(parts: Sequence[Counts]) -> SizeScores:
     return SizeScores(np.mean(folds, axis=0), "halves of each system's data")
 
 
+def _search(counts: Counts, dtrajs: Sequence[Ints] | None, wanted: int | None) -> LumpingSearch:
+    weighted = counts.weighted(counts.weights)
+    return LumpingSearch(weighted.chain, wanted or MOST_STATES, doubt=doubt(weighted, dtrajs))
+
+
+def nearby_lumpings(counts: Counts, dtrajs: Sequence[Ints] | None, states: int) -> list[Ints]:
+    """What `choose` would give for each of the sizes near this number of states."""
+    search = _search(counts, dtrajs, states)
+    sizes = nearby_sizes(states, range(1, search.top + 1))
+    found = [search.polished(*search.finalists(size)) for size in sizes]
+    return [counts.chain.by_population(labels) for labels in found]
+
+
 def choose(
     counts: Counts,
     dtrajs: Sequence[Ints] | None = None,
@@ -141,34 +156,12 @@ def choose(
     """The refined lumping of the size at which held-out VAMP-2 minus `state_penalty` is highest.
 
     If `wanted` is given, the lumping has that many states, and the curve is only reported.
-    """
-    return _chosen(counts, dtrajs, wanted, scored)[0]
-
-
-def choose_with_nearby(
-    counts: Counts,
-    dtrajs: Sequence[Ints] | None = None,
-    wanted: int | None = None,
-    scored: SizeScores | None = None,
-) -> tuple[Partition, list[Ints]]:
-    """`choose`, and the lumpings that it would give for each of the `nearby_sizes`.
-
     `scored` is the result of `score_sizes`, if it is at hand. It does not depend on `wanted`.
     """
-    choice, search = _chosen(counts, dtrajs, wanted, scored)
-    sizes = nearby_sizes(int(choice.labels.max()) + 1, range(1, search.top + 1))
-    found = [search.polished(*search.finalists(size)) for size in sizes]
-    return choice, [counts.chain.by_population(labels) for labels in found]
-
-
-def _chosen(
-    counts: Counts, dtrajs: Sequence[Ints] | None, wanted: int | None, scored: SizeScores | None
-) -> tuple[Partition, LumpingSearch]:
     scored = scored or score_sizes(counts, dtrajs)
     scores, basis = scored.scores.tolist(), str(scored.basis)
     # The search is for equilibrium, but whether a state is sound depends on what was seen.
-    weighted = counts.weighted(counts.weights)
-    search = LumpingSearch(weighted.chain, wanted or MOST_STATES, doubt=doubt(weighted, dtrajs))
+    search = _search(counts, dtrajs, wanted)
     evidence = _on_pools(counts, counts.widen(search.pools))
     candidates = _candidates(search, evidence)
     curve = [
@@ -178,7 +171,7 @@ def _chosen(
     ]
     if wanted:
         labels = search.polished(*search.finalists(wanted))
-        return Partition(counts.chain.by_population(labels), curve, basis), search
+        return Partition(counts.chain.by_population(labels), curve, basis)
     best = max(curve, key=lambda point: point.merit).states
     sound = [rough for rough in search.finalists(best) if len(_faulty(evidence, rough)) == 0]
     labels = search.polished(*(sound or [candidates[best]]))
@@ -195,4 +188,4 @@ def _chosen(
     if best == MOST_STATES:
         message = f"At most {best} macrostates are chosen, and the data may hold more. Set states."
         warn("lumping", message)
-    return Partition(counts.chain.by_population(labels), curve, basis), search
+    return Partition(counts.chain.by_population(labels), curve, basis)

@@ -23,7 +23,9 @@ OF_BASES = ("pairing", "stacking")
 PARTNERS = {"φ": "ψ", "ψ": "φ"}
 
 
-class Finding(NamedTuple):
+class Descriptor(NamedTuple):
+    """How one trait is distributed in a state, and in the states that it is compared with."""
+
     trait: Trait
     own: Floats  # the state's share in each bin...
     other: Floats  # ... and that of the states it is compared with
@@ -40,7 +42,7 @@ class Finding(NamedTuple):
         return has_own(self.trait, own, other) or not has_own(self.trait, other, own)
 
 
-def _is_strong(finding: Finding) -> bool:
+def _is_strong(finding: Descriptor) -> bool:
     return finding.clear and finding.separation >= TOLD_APART and finding.tells_apart
 
 
@@ -63,7 +65,7 @@ class Contrast:
         contrast[self.state] = 1
         return contrast
 
-    def _finding(self, trait: Trait, group: Ints) -> Finding:
+    def _descriptor(self, trait: Trait, group: Ints) -> Descriptor:
         contrast, own = self._weights(group), trait.shares[self.state]
         difference = contrast @ trait.shares
         noise = np.sqrt(np.sum(contrast**2 / self.sizes))
@@ -73,21 +75,23 @@ class Contrast:
         least = max(CLEAR, chance)
         against = () if len(group) == len(self._others) else tuple(group.tolist())
         found = float(separation(difference))
-        return Finding(trait, own, np.maximum(own - difference, 0), against, found, found >= least)
+        return Descriptor(
+            trait, own, np.maximum(own - difference, 0), against, found, found >= least
+        )
 
-    def findings(self, group: Ints | None = None) -> list[Finding]:
+    def findings(self, group: Ints | None = None) -> list[Descriptor]:
         """The clear differences from a group of states, or from all others, the best first."""
         group = self._others if group is None else group
         if not len(group):
             return []
         traits = [trait for source in self.sources for trait in source.best(self._weights(group))]
-        found = [self._finding(trait, group) for trait in traits]
+        found = [self._descriptor(trait, group) for trait in traits]
         return sorted(
             (each for each in found if each.clear),
             key=lambda x: -x.separation - AHEAD.get(x.trait.quantity.kind, 0),
         )
 
-    def sentence(self) -> list[Finding]:
+    def sentence(self) -> list[Descriptor]:
         """As few findings as tell the state from each other one, and what completes the picture."""
         chosen = self._fewest()
         if len(self._moving) == 1:  # contacts then only follow from that residue's turning
@@ -96,18 +100,18 @@ class Contrast:
             chosen = turns if np.max(apart, axis=0, initial=0).min() >= EXPLAINED else chosen
         return self._with_partner(chosen + self._overall_shape(chosen))
 
-    def _fewest(self) -> list[Finding]:
+    def _fewest(self) -> list[Descriptor]:
         chosen, alike = [each for each in self.findings() if each.tells_apart][:1], self._others
         while len(chosen) < MOST_CLAUSES:
             for each in chosen:
                 alike = alike[separation(each.trait.shares[alike] - each.own) < TOLD_APART]
             if not (found := self._next(alike, chosen)):
                 break
-            general = self._finding(found.trait, self._others)
+            general = self._descriptor(found.trait, self._others)
             chosen.append(general if _is_strong(general) else found)
         return chosen
 
-    def _next(self, alike: Ints, chosen: list[Finding]) -> Finding | None:
+    def _next(self, alike: Ints, chosen: list[Descriptor]) -> Descriptor | None:
         """Something new against the states that are still alike, or else against a large one."""
         known = [each.trait.quantity for each in chosen]
         for group in (alike, *alike[np.argsort(-self.populations[alike])[:3], None]):
@@ -132,7 +136,7 @@ class Contrast:
             for residue in source.quantities[index].residues[-1:]
         }
 
-    def _overall_shape(self, chosen: list[Finding]) -> list[Finding]:
+    def _overall_shape(self, chosen: list[Descriptor]) -> list[Descriptor]:
         """An element and a contact, unless they would only follow from one residue's turning."""
         strong = [each for each in self.findings() if each.separation >= TOLD_APART]
         if len(self._moving) <= 1:
@@ -147,7 +151,7 @@ class Contrast:
                 more += [each for each in strong if each.trait.quantity.kind in kinds][:1]
         return more
 
-    def _with_partner(self, chosen: list[Finding]) -> list[Finding]:
+    def _with_partner(self, chosen: list[Descriptor]) -> list[Descriptor]:
         """The first φ or ψ is followed by the other, which places it on the Ramachandran plot."""
         names = [each.trait.quantity.name for each in chosen]
         for place, name in enumerate(names):
@@ -155,7 +159,7 @@ class Contrast:
                 continue
             partner = name[:-1] + PARTNERS[name[-1]]
             found = [
-                self._finding(source.trait(index), self._others)
+                self._descriptor(source.trait(index), self._others)
                 for source in self._histograms
                 if partner not in names
                 for index, quantity in enumerate(source.quantities)

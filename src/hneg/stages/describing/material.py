@@ -13,7 +13,7 @@ from hneg.states.representatives import center_frames
 def material_of(
     settings: Mapping[str, Any], origins: Origins | None, names: Ints | None
 ) -> Material:
-    """`settings` are those of `plan.survey_of`, and `names` are the labels of the microstates."""
+    """`settings` are those of `survey_of`, and `names` are the labels of the microstates."""
     recipe = centers = None
     if settings["recipe"]:
         files = {key: settings[key] for key in ("trajectories", "topology")}

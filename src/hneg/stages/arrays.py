@@ -1,4 +1,4 @@
-"""The working files that one job hands to the next. Their format may change in any release."""
+"""Levels, scored lumpings and Markov models as arrays in a file. Their format may change."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING

@@ -1,0 +1,199 @@
+"""Every output of a system: the step that makes it, and what the system must have for it.
+
+The rules, the clean-up, the page and `Lumping.tables` all read this list. A step is a property of
+`stages.pipeline.Pipeline`. Functions are named as text, because the list itself must load quickly.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from hneg.config import system as has
+from hneg.config.study import System
+
+# The words that `needs` may have, with spaces between them.
+CONDITIONS: dict[str, Callable[[System], object]] = {
+    "frames": has.has_dtrajs,
+    "clustered": has.is_clustered,
+    "structures": has.has_structures,
+    "descriptors": has.has_descriptors,
+    "stability": has.has_stability,
+    "weights": has.is_weighted,
+    "unweighted": lambda system: not has.is_weighted(system),
+    "kinetics": lambda system: system["kinetics"],
+    "partner": lambda system: system["partner"],
+    "group": lambda system: system.get("group"),
+}
+
+
+class File(NamedTuple):
+    step: str
+    what: str  # for the page's list of files
+    needs: str = ""
+    view: str = ""  # for the step "view": a function from a `Fitted` model to the table
+
+
+class Figure(NamedTuple):
+    """Its table is figures/<name>.csv."""
+
+    step: str
+    draw: str  # a function from the table to a Matplotlib figure
+    place: str  # where the page shows it: the argument of a `show` in system.html
+    needs: str = ""
+    view: str = ""
+
+
+FILES = {
+    "lumping.csv": File("model", "the macrostate of each microstate; -1 if it is left out"),
+    "states.csv": File("model", "populations, and the lifetimes of the plain Markov model"),
+    "populations.csv": File(
+        "kinetics", "populations with their intervals, and whether each may be quoted"
+    ),
+    "findings.csv": File("kinetics", "every reason for doubt, from which the verdict follows"),
+    "timescales.csv": File(
+        "kinetics", "relaxation times with memory, and the crossings behind them", "kinetics"
+    ),
+    "lifetimes.csv": File("kinetics", "lifetimes with memory", "kinetics"),
+    "passage_times.csv": File("kinetics", "mean first passage times with memory", "kinetics"),
+    "pathways.csv": File(
+        "motion", "the main routes from the source to the target, and their shares", "kinetics"
+    ),
+    "committors.csv": File(
+        "motion", "each state's probability of reaching the target before the source", "kinetics"
+    ),
+    "transition_matrix.csv": File(
+        "kinetics", "transition probabilities between macrostates", "kinetics"
+    ),
+    "network.graphml": File("kinetics", "the same as a graph", "kinetics"),
+    "graph.graphml": File("diagnostics", "the graph of the best HNEG configuration"),
+    "scores.csv": File("hneg", "every HNEG configuration"),
+    "methods.csv": File("methods", "the three methods side by side"),
+    "descriptors.csv": File(
+        "description", "what tells each state from the others, and its means", "descriptors"
+    ),
+    "distributions.csv": File(
+        "description", "the distribution of each of those descriptors", "descriptors"
+    ),
+    "features.csv": File(
+        "centers", "the features behind the microstates, and their held-out scores", "clustered"
+    ),
+    "classifier.npz": File(
+        "centers", "what `hneg apply` gives new frames their microstates by", "clustered"
+    ),
+    "trajectories.csv": File(
+        "microstates", "the file in which each trajectory starts", "clustered"
+    ),
+    "frames.csv": File(
+        "microstates", "where each frame of each trajectory is in the files", "clustered"
+    ),
+    "restarts.csv": File(
+        "sampling", "the frames from which further runs would help most", "frames kinetics"
+    ),
+    "microstates.npz": File("microstates", "the microstate of each frame", "frames"),
+    "macrostate_trajectories.npz": File("model", "one array for each trajectory", "frames"),
+    "sites.csv": File("binding", "where the partner is in each state", "partner"),
+    "binding.csv": File("binding", "the rates and the free energy of binding", "partner"),
+    "weights.npz": File("counts", "the weight of each frame", "weights"),
+    "structures": File(
+        "structures",
+        "a structure and an ensemble of each state, and a script for PyMOL",
+        "structures",
+    ),
+    "intervals.csv": File(
+        "bootstrap", "95% intervals of populations and plain Markov timescales", "stability"
+    ),
+    "stability.csv": File(
+        "bootstrap", "how often each microstate stays with its macrostate", "stability"
+    ),
+}
+
+# The figures about a system's recommended model.
+OF_MODEL = {
+    "surface": Figure("description", "hneg.figures.surface:surface", "surface"),
+    "structures": Figure(
+        "structures", "hneg.figures.structures:structures", "structures", "structures"
+    ),
+    "pathways": Figure("motion", "hneg.figures.motion:pathways", "routes", "kinetics"),
+    "network": Figure(
+        "view", "hneg.figures.graphs:network", "network", "kinetics", "hneg.stages.views:network"
+    ),
+    "timeline": Figure(
+        "view", "hneg.figures.motion:timeline", "sampling", "frames", "hneg.stages.views:timeline"
+    ),
+    "merging": Figure("merging", "hneg.figures.motion:merging", "merging", "kinetics"),
+    "timescales": Figure(
+        "validation", "hneg.figures.model:timescales", "checks", "frames kinetics"
+    ),
+    "chapman_kolmogorov": Figure(
+        "kinetics", "hneg.figures.model:chapman_kolmogorov", "checks", "frames kinetics"
+    ),
+    "uncertainty": Figure("bootstrap", "hneg.figures.model:uncertainty", "checks", "stability"),
+    "refined": Figure("selection", "hneg.figures.model:refined", "methods", "unweighted"),
+}
+# The paper's Figures 2 to 9, for any system.
+OF_SWEEP = {
+    "graph": Figure("diagnostics", "hneg.figures.graphs:graph", "diagnostics"),
+    **{
+        name: Figure("diagnostics", f"hneg.figures.paper.diagnostics:{name}", "diagnostics")
+        for name in ("posterior", "blocks", "cutoffs", "information", "overlap")
+    },
+}
+FIGURES = OF_MODEL | OF_SWEEP
+
+# The figures of a whole study. The job that makes the table of one also draws it.
+OF_STUDY = {
+    "schematic": "hneg.figures.graphs:schematic",
+    "surfaces": "hneg.figures.surface:surfaces",
+    "comparison": "hneg.figures.comparison:comparison",
+    "nystrom": "hneg.figures.paper.nystrom_error:nystrom",
+    "replicate": "hneg.figures.paper.proteins:replicate",
+    "readings": "hneg.figures.paper.readings:readings",
+    "trend": "hneg.figures.paper.readings:trend",
+    "source": "hneg.figures.paper.source_run:source",
+}
+BESIDE_PAPER = ("nystrom", "readings", "source")  # on the page of the paper's study
+DRAWN_BY = {name: figure.draw for name, figure in FIGURES.items()} | OF_STUDY
+
+# All that the steps write, by its path in the system's folder.
+WRITTEN: dict[str, File | Figure] = {
+    **FILES,
+    **{f"figures/{name}.csv": figure for name, figure in FIGURES.items()},
+}
+
+# The steps that leave their warnings and facts for the page in work/<step>.json, and their needs.
+NOTED = {
+    "microstates": "frames",
+    "counts": "",
+    "hneg": "",
+    "refined": "",
+    "pcca": "",
+    "shared": "group",
+    "model": "",
+    "kinetics": "",
+    "description": "",
+    "binding": "partner",
+    "structures": "structures",
+    "motion": "kinetics",
+    "validation": "frames kinetics",
+    "bootstrap": "stability",
+}
+
+
+def applies(needs: str, system: System) -> bool:
+    return all(CONDITIONS[word](system) for word in needs.split())
+
+
+def written(system: System) -> list[str]:
+    return [path for path, entry in WRITTEN.items() if applies(entry.needs, system)]
+
+
+def products(system: System) -> dict[str, str]:
+    """The files in a system's folder that a user carries on with, and what each holds."""
+    return {name: file.what for name, file in FILES.items() if applies(file.needs, system)}
+
+
+def figures(system: System) -> list[str]:
+    return [name for name, figure in FIGURES.items() if applies(figure.needs, system)]
+
+
+def noted_steps(system: System) -> list[str]:
+    return [step for step, needs in NOTED.items() if applies(needs, system)]

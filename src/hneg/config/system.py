@@ -1,0 +1,91 @@
+"""What follows from a system's settings: the data that it has, and what is asked of them."""
+
+from typing import Any
+
+from hneg.config.study import System, source_of
+from hneg.limits import INTERVAL_REPLICATES
+
+READING = ("atoms", "whole", "skip", "stride", "times")  # how trajectory files are read
+
+
+def is_clustered(system: System) -> bool:
+    return source_of(system) in ("trajectories", "simulate", "features")
+
+
+def has_coordinates(system: System) -> bool:
+    return source_of(system) in ("trajectories", "simulate")
+
+
+def has_dtrajs(system: System) -> bool:
+    return source_of(system) != "counts"
+
+
+def is_weighted(system: System) -> bool:
+    return bool(system["reweighting"])
+
+
+def needs_lag(system: System) -> bool:
+    """Whether the lag is chosen from the data. Frames with weights have no time to choose it by."""
+    return system["lag"] is None and not is_weighted(system)
+
+
+def has_stability(system: System) -> bool:
+    """Resampled data can be lumped anew only if the lumping came from their plain counts."""
+    return system["bootstrap"] > 0 and not (is_weighted(system) or system.get("group"))
+
+
+def has_structures(system: System) -> bool:
+    return has_coordinates(system) or bool(system["centers"])
+
+
+def has_descriptors(system: System) -> bool:
+    return is_clustered(system) or bool(system["centers"] or system["observables"])
+
+
+def feature_files(system: System) -> list[str]:
+    return system["features"] if isinstance(system["features"], list) else []
+
+
+def recipe_of(system: System) -> dict[str, Any]:
+    """The settings that the microstates depend on. Only TICA and the contest use the lag."""
+    keys = (
+        "features",
+        "partner",
+        "key",
+        "columns",
+        "angles",
+        "roles",
+        "microstates",
+        "subsample",
+        "dimensions",
+    )
+    lag = None if system["features"] == "rmsd" else system["tica_lag"] or system["lag"]
+    return {key: system[key] for key in (*keys, *READING)} | {"tica_lag": lag}
+
+
+def survey_of(system: System) -> dict[str, Any]:
+    """The settings that the description of the states depends on."""
+    keys = (
+        "trajectories",
+        "topology",
+        "centers",
+        "reference",
+        "surface",
+        "observables",
+        "observable_roles",
+    )
+    recipe = None
+    if is_clustered(system):
+        recipe = recipe_of(system) | {"tica_lag": system["tica_lag"] or system["lag"]}
+    return {key: system[key] for key in keys} | {"recipe": recipe}
+
+
+def timestep_of(system: System) -> float | None:
+    """The time between the used frames, where the config gives it."""
+    return system["timestep"] * system["stride"] if system["timestep"] else None
+
+
+def interval_replicates(system: System) -> int:
+    """Intervals need more replicates than stabilities do, and theirs are cheap."""
+    wanted = system["bootstrap"] or is_weighted(system) or system.get("group")
+    return max(system["bootstrap"], INTERVAL_REPLICATES) if wanted else 0

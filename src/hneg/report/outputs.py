@@ -1,0 +1,97 @@
+"""One system's tables and figures in Python. Each is computed, or read, when it is asked for."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, chdir, nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import pandas as pd
+
+from hneg.config import catalogue
+from hneg.findings import gathering
+from hneg.io.tables import as_read_back, read_csv
+from hneg.stages.pipeline import Pipeline
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Value = TypeVar("Value")
+
+
+class OnDemand(Mapping[str, Value], Generic[Value]):
+    """A dict whose values are made when they are looked up."""
+
+    def __init__(self, names: Sequence[str], make: Callable[[str], Value]) -> None:
+        self._names, self._make = list(names), make
+
+    def __getitem__(self, name: str) -> Value:
+        if name not in self:
+            raise KeyError(f"This result has no {name!r}. It has {', '.join(self._names)}.")
+        return self._make(name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return f"Ask for any of {self._names}"
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return self._names
+
+
+@dataclass
+class Outputs:
+    pipeline: Pipeline
+    stored: Path | None = None  # the folder of a finished run, from which the tables are read
+    home: Path | None = None  # where the paths in the settings start
+    given: Sequence[str] = ()  # the keys that were not left to their defaults
+    temporary: Any = field(default=None, repr=False)  # keeps `home`, if it is a temporary folder
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"temporary": None}
+
+    def at_home(self) -> AbstractContextManager[None]:
+        """The user may have changed the working folder since."""
+        if self.home and self.home.is_dir() and self.home != Path.cwd():
+            return chdir(self.home)
+        return nullcontext()
+
+    def _paths(self) -> list[str]:
+        if self.stored:
+            return [path for path in catalogue.WRITTEN if (self.stored / path).is_file()]
+        return catalogue.written(self.pipeline.system)
+
+    def table(self, name: str) -> pd.DataFrame:
+        if self.stored and (path := self.stored / f"{name}.csv").is_file():
+            return read_csv(path)
+        with self.at_home(), gathering():
+            return as_read_back(self.pipeline.table(name), self.pipeline.system["stand_in"])
+
+    def figure(self, name: str) -> "Figure":
+        import matplotlib as mpl
+
+        from hneg.figures.draw import drawn
+        from hneg.figures.style import SETTINGS
+
+        about = {key: self.pipeline.system[key] for key in ("stand_in", "note", "method")}
+        figure = drawn(name, self.table(f"figures/{name}"), **about)
+        with mpl.rc_context(SETTINGS):
+            figure.draw_without_rendering()  # ticks take their size when they are first drawn
+        return figure
+
+    @property
+    def tables(self) -> OnDemand[pd.DataFrame]:
+        names = [path.removesuffix(".csv") for path in self._paths() if path.endswith(".csv")]
+        return OnDemand(names, self.table)
+
+    @property
+    def figures(self) -> OnDemand["Figure"]:
+        paths = self._paths()
+        return OnDemand([x for x in catalogue.FIGURES if f"figures/{x}.csv" in paths], self.figure)

@@ -1,0 +1,95 @@
+"""`Lumping.save`: the folder of results and its page, without the workflow."""
+
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+from hneg.config import catalogue
+from hneg.config.schema import schema
+from hneg.config.study import RESERVED, Study
+from hneg.errors import InputError
+from hneg.figures.draw import draw
+from hneg.findings import gathering
+from hneg.io.atomic import replacing, write_text
+from hneg.io.fingerprints import fingerprint
+from hneg.io.versions import RECORD, stamp_folder
+from hneg.progress import progress
+from hneg.report.outputs import Outputs
+from hneg.report.page import render
+from hneg.stages.result import Folder
+from hneg.workflow.records import Record, files_of, written
+
+PAGE = "report.html"
+
+
+def _compute(outputs: Outputs, results: Path, name: str) -> None:
+    pipeline, system = outputs.pipeline, outputs.pipeline.system
+    folder, figures = Folder(results / name, system["stand_in"]), catalogue.figures(system)
+    steps = [catalogue.WRITTEN[path].step for path in catalogue.written(system)]
+    # "selection" completes the refined lumping, so the notes come last.
+    steps = list(dict.fromkeys([*steps, "baseline", *catalogue.noted_steps(system)]))
+    # The page has the warnings.
+    with progress(len(steps) + len(figures), "saving") as bar, gathering(aloud=False):
+        for step in steps:
+            pipeline.step(step).save(folder)
+            bar.update()
+        about = {key: system[key] for key in ("stand_in", "note", "method")}
+        for kind in figures:
+            draw(kind, folder / f"figures/{kind}.csv", name, **about)
+            bar.update()
+    study = Study(str(results), {name: system}, {name: list(outputs.given)}, None, {})
+    write_text(results / PAGE, render(study))
+
+
+def _copy(stored: Path, results: Path, name: str) -> None:
+    if not (stored.parent / PAGE).is_file():
+        raise InputError(f"{stored.parent / PAGE} is missing. Let the workflow finish its run.")
+    shutil.copytree(stored, results / name, ignore=shutil.ignore_patterns(RECORD, "made"))
+    shutil.copyfile(stored.parent / PAGE, results / PAGE)
+
+
+def _replaceable(records: list[Record], results: Path, name: str) -> list[Path]:
+    """The files of an earlier `save`. Any other file that is in the way raises an InputError."""
+    if results.exists() and not results.is_dir():
+        raise InputError(f"{results} is a file. Name a folder.")
+    ours = {x for record in records if record.read() for x in written(record.read() or {}).items()}
+    own_records = {results / name / RECORD, *(record.path for record in records)}
+    present = [x for x in files_of([results / name, results / PAGE]) if x not in own_records]
+    for file in present:
+        if (file.relative_to(results).as_posix(), fingerprint(file)) not in ours:
+            raise InputError(
+                f"{file} is in the way, and `save` did not write it, or it has been edited since. "
+                "Move it away, or name another folder."
+            )
+    return present
+
+
+def save(outputs: Outputs, results: Path, name: str | None) -> Path:
+    name = outputs.stored.name if outputs.stored else name or "system"
+    rule = schema()["$defs"]["name"]
+    if not re.fullmatch(rule["pattern"], name) or name.lower() in RESERVED:
+        raise InputError(f"name is {name!r}. Give {rule['expects']}, and not one of {RESERVED}.")
+    # With these records, the workflow too may replace the files.
+    of_system = Record(results / "logs" / name / "save.log", name)
+    of_page = Record(results / "logs" / "page.log", None)
+    if (of_page.read() or {"settings": {}})["settings"]:
+        raise InputError(f"{results} has the results of the workflow. Name another folder.")
+    _replaceable([of_system, of_page], results, name)
+    with tempfile.TemporaryDirectory() as temporary:
+        made = Path(temporary)
+        if outputs.stored:
+            _copy(outputs.stored, made, name)
+        else:
+            with outputs.at_home():
+                _compute(outputs, made, name)
+        for file in _replaceable([of_system, of_page], results, name):
+            file.unlink()
+        stamp_folder(results / name)
+        for file in files_of([made]):
+            with replacing(results / file.relative_to(made)) as partial:
+                shutil.copyfile(file, partial)
+        own = [results / file.relative_to(made) for file in files_of([made / name])]
+    of_system.write({}, [], own)
+    of_page.write({}, [], [results / PAGE])
+    return results / PAGE

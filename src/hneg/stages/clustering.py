@@ -1,0 +1,158 @@
+"""From coordinates or features to the microstate of each frame."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from hneg.arraytypes import Floats, Ints
+from hneg.io import store
+from hneg.io.tables import features_table
+from hneg.io.time.origins import Origins
+from hneg.io.time.timeline import Timeline
+from hneg.markov.trajectories import Microstates
+from hneg.microstates.classifier import save_classifier
+from hneg.microstates.recipe import Made, Recipe
+from hneg.microstates.rule import Rule
+from hneg.microstates.streaming import Centers, Source, arranged, trajectories
+from hneg.stages.labels import Labelled
+from hneg.stages.result import Folder, Result, Settings, Tables, stage
+
+
+@dataclass(eq=False)
+class Clustering(Result):
+    """The centres of the microstates, and how the files' frames make up trajectories."""
+
+    made: Made
+    timeline: Timeline
+    recipe: Recipe | None = None  # what they were made by, unless they were loaded
+
+    def tables(self) -> Tables:
+        return {"features": features_table(self.made.tried)}
+
+    def save(self, folder: Folder) -> None:
+        super().save(folder)
+        assert self.recipe
+        centers, rule, _, labels = self.made
+        save_classifier(folder / "classifier.npz", self.recipe, rule)
+        store.save(folder / "work/centers.npz", **centers._asdict())
+        store.save(
+            folder / "work/rule.npz", labels=[] if labels is None else labels, **rule.arrays()
+        )
+        store.save(folder / "work/timeline.npz", **self.timeline._asdict())
+
+    @classmethod
+    def load(cls, folder: Folder) -> Self:
+        notes, labelling = folder.notes("centers"), store.load(folder / "work/rule.npz")
+        made = Made(
+            Centers(**store.load(folder / "work/centers.npz")),
+            Rule.from_arrays(labelling),
+            notes["facts"]["tried"],
+            labelling["labels"] if len(labelling["labels"]) else None,
+        )
+        return cls(made, Timeline(**store.load(folder / "work/timeline.npz")), **notes)
+
+
+def source_of(settings: Settings) -> Source:
+    """The trajectories, for a stage that looks at some of their frames again."""
+    return Source(
+        settings["trajectories"], settings["topology"], settings["atoms"], settings["whole"]
+    )
+
+
+@stage
+def choose_centers(
+    recipe: Recipe, threads: int | None = None, shared: Made | None = None
+) -> Clustering:
+    """Choose the features if need be, and the centres by k-centers or by TICA and k-means.
+
+    Parameters
+    ----------
+    recipe : Recipe
+        The files, and the settings for the microstates.
+    threads : int, optional
+        By default, all cores are used.
+    shared : Made, optional
+        The centres of the system's group, which are then only checked against its files.
+
+    Returns
+    -------
+    Clustering
+    """
+    if shared:
+        recipe.check()
+        recipe.doubt(shared.rule.features, recipe.pairs)
+    made = shared or recipe.make(threads)
+    facts = {
+        "in_turns": bool(recipe.arrays and recipe.arrays.in_turns),
+        "selected": recipe.selections(),
+        "atoms": made.centers.xyz.shape[1],
+        "stride": int(made.centers.stride),
+        "reading": recipe.reading(),
+        "tried": made.tried,
+    }
+    return Clustering(made, recipe.timeline, recipe, step="centers", facts=facts)
+
+
+def assign(
+    recipe: Recipe, clustering: Clustering, first: int = 0, threads: int | None = None
+) -> tuple[Ints, Floats]:
+    """Give each frame of some files its nearest centre. Jobs can share the files out.
+
+    Parameters
+    ----------
+    recipe : Recipe
+        It names these files alone.
+    clustering : Clustering
+        The centres.
+    first : int, default 0
+        The place of the first of these files among all the system's.
+    threads : int, optional
+        By default, all cores are used.
+
+    Returns
+    -------
+    labels : ndarray of int, shape (frames,)
+        In the order of the files.
+    torsions : ndarray, shape (frames, 2) or (0, 2)
+        φ and ψ in degrees, if the molecule has one such plane.
+    """
+    (centers, rule, _, labels), timeline = clustering.made, clustering.timeline
+    used = [timeline.frames(first + file) for file in range(len(recipe.files))]
+    if labels is None:
+        return recipe.assign(rule, centers.xyz, used, threads)
+    # The sample held every frame.
+    start = sum(len(timeline.frames(file)) for file in range(first))
+    return labels[start : start + sum(map(len, used))], recipe.torsions(used)
+
+
+@stage
+def join(
+    clustering: Clustering, shares: Sequence[tuple[Ints, Floats]], files: Sequence[str]
+) -> Labelled:
+    """Put the assigned frames in the order of time.
+
+    Parameters
+    ----------
+    clustering : Clustering
+        It knows that order.
+    shares : sequence of tuple
+        What `assign` gave for all the files, in their order.
+    files : sequence of str
+        The names by which tables call those files.
+
+    Returns
+    -------
+    Labelled
+    """
+    labels = np.concatenate([labels for labels, _ in shares])
+    torsions = np.concatenate([torsions for _, torsions in shares])
+    assigned = arranged(clustering.timeline, labels, torsions)
+    return Labelled(
+        Microstates.from_labels(trajectories(assigned)),
+        Origins(clustering.timeline, list(files), clustering.facts["in_turns"]),
+        assigned.torsions,
+        findings=clustering.findings,
+        facts=clustering.facts | {"clustered": True},
+    )

@@ -1,0 +1,148 @@
+"""From microstates to the counts between them. Whether frames have weights is decided here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
+
+from hneg.arraytypes import Floats, Ints
+from hneg.biased.basins import reweighted
+from hneg.biased.weights import Reweighting, frame_weights
+from hneg.findings import Finding, gathering, raise_again
+from hneg.io import store
+from hneg.io.tabular import matrices
+from hneg.io.time.origins import Origins
+from hneg.markov.counts import Counts, count_transitions, counted_frames
+from hneg.markov.equilibrium import with_equilibrium
+from hneg.markov.trajectories import Microstates
+from hneg.stages.labels import Labelled
+from hneg.stages.result import Folder, Result, Settings, stage
+
+NO_RATES = Finding("biased", "These counts are reweighted biased moves, and give no rates.")
+
+
+@dataclass(eq=False)
+class Counted(Result):
+    """The counts, and the frames behind them, with any weights. A matrix has no frames."""
+
+    counts: Counts
+    microstates: Microstates | None = None
+    origins: Origins | None = None
+    step: str = field(default="counts", kw_only=True)
+
+    @property
+    def is_weighted(self) -> bool:
+        return bool(self.microstates and self.microstates.weights)
+
+    def dtrajs(self, counting: str) -> list[Ints] | None:
+        """The trajectories as they were counted."""
+        if not self.microstates:
+            return None
+        return counted_frames(self.microstates, self.counts.lag, counting).dtrajs
+
+    def save(self, folder: Folder) -> None:
+        super().save(folder)
+        store.save_counts(folder / "counts.npz", self.counts, self.counts.findings)
+        if self.microstates and self.microstates.weights:
+            store.save_trajectories(folder / "weights.npz", self.microstates.weights)
+
+    @classmethod
+    def load(cls, folder: Folder) -> Self:
+        notes, counts = folder.notes("counts"), store.load_counts(folder / "counts.npz")
+        if "frames" not in notes["facts"]:
+            return cls(counts, **notes)
+        weights = folder / "weights.npz" if notes["facts"]["weighted"] else None
+        microstates = store.load_microstates(folder / "microstates.npz", weights)
+        return cls(counts, microstates, Origins.load(folder / "work/origins.npz"), **notes)
+
+
+class Timescales(NamedTuple):
+    """The implied timescales of the microstates, with a row for each lag."""
+
+    lags: Ints
+    times: Floats
+
+    def save(self, folder: Folder) -> None:
+        store.save(folder / "work/timescales.npz", **self._asdict())
+
+    @classmethod
+    def load(cls, folder: Folder) -> Self:
+        return cls(**store.load(folder / "work/timescales.npz"))
+
+
+def _weighted(settings: Settings, labelled: Labelled) -> Counted:
+    """The weights undo the bias, so no warning of it is kept."""
+    with gathering(aloud=False) as raised:
+        reweighting = Reweighting(**settings["reweighting"])
+        weights = frame_weights(reweighting, labelled.origins, labelled.microstates.dtrajs)
+        counts = count_transitions(labelled.microstates, settings["lag"] or 1)
+        microstates = replace(labelled.microstates, weights=weights)
+        counts = replace(reweighted(counts, microstates), findings=(NO_RATES,))
+        counts.warn_of_loss()
+    raise_again(each for each in raised() if each.kind != "biased")
+    earlier = [each for each in labelled.findings if each.kind != "biased"]
+    return Counted(counts, microstates, labelled.origins, findings=earlier)
+
+
+def _plain(settings: Settings, labelled: Labelled, lags: Sequence[Result]) -> Counted:
+    microstates = labelled.microstates
+    lag = settings["lag"] or max(each.facts["lag"] for each in lags)
+    counts = count_transitions(microstates, lag, settings["counting"])
+    counts = replace(counts, findings=tuple(labelled.findings))
+    counts.warn_of_loss()
+    if settings["kinetics"]:
+        counts = with_equilibrium(counts, microstates.dtrajs)
+    earlier = labelled.findings + (lags[0].findings if lags else [])
+    return Counted(counts, microstates, labelled.origins, findings=earlier)
+
+
+@stage
+def count(settings: Settings, labelled: Labelled, lags: Sequence[Result] = ()) -> Counted:
+    """Count the transitions, and weigh the microstates or the frames.
+
+    Parameters
+    ----------
+    settings : mapping
+        `lag`, `counting`, `kinetics` and `reweighting`.
+    labelled : Labelled
+        The microstate trajectories.
+    lags : sequence of Result, optional
+        If the settings have neither a lag nor weights, what `lag.choose_lag` gave for this system,
+        and then for any others of its group. The longest is taken.
+
+    Returns
+    -------
+    Counted
+    """
+    if settings["reweighting"]:
+        counted = _weighted(settings, labelled)
+    else:
+        counted = _plain(settings, labelled, lags)
+    lengths = [len(dtraj) for dtraj in labelled.microstates.dtrajs]
+    counted.facts.update(
+        weighted=counted.is_weighted, trajectories=len(lengths), frames=sum(lengths)
+    )
+    return counted
+
+
+@stage
+def take_counts(settings: Settings, counts: Counts | None = None) -> Counted:
+    """Start from the user's count matrix.
+
+    Parameters
+    ----------
+    settings : mapping
+        `kinetics`, and to read the matrix from files, `counts`, `lag` and `key`.
+    counts : Counts, optional
+        The matrix, if it is at hand.
+
+    Returns
+    -------
+    Counted
+    """
+    counts = counts or matrices.read_counts(settings["counts"], settings["lag"], settings["key"])
+    counts.warn_of_loss()
+    kind = "counts" if counts.sampled else "probabilities"
+    reading = dict.fromkeys(settings["counts"], f"{kind} between {len(counts.names):,} microstates")
+    if settings["kinetics"]:
+        counts = with_equilibrium(counts, None)
+    return Counted(counts, findings=list(counts.findings), facts={"reading": reading})

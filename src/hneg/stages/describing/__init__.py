@@ -1,0 +1,1 @@
+"""The stages after the verdict. Each starts from the fitted model, and no other stage needs it."""

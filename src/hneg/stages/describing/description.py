@@ -1,0 +1,56 @@
+"""Where the macrostates lie, and what tells them apart."""
+
+from dataclasses import dataclass
+
+from hneg.groups.handover import save_placed
+from hneg.groups.surfaces import Placed
+from hneg.microstates.rule import Rule
+from hneg.stages.describing.material import material_of
+from hneg.stages.model import Fitted
+from hneg.stages.result import Folder, Settings, Tabulated, stage
+from hneg.states.survey import survey
+from hneg.tables.descriptors import descriptor_tables
+from hneg.tables.surface import surface_table
+
+
+@dataclass(eq=False)
+class Described(Tabulated):
+    placed: Placed  # a sample of the frames on the surface
+    shared: bool  # whether the other systems of a group have the same coordinates
+
+    def save(self, folder: Folder) -> None:
+        super().save(folder)
+        save_placed(folder / "work/plane.npz", self.placed, self.shared)
+
+
+@stage
+def describe(settings: Settings, fitted: Fitted, rule: Rule | None) -> Described:
+    """Find the free-energy surface and the descriptors, in one pass over a sample of the frames.
+
+    Parameters
+    ----------
+    settings : mapping
+        Those of `config.system.survey_of`.
+    fitted : Fitted
+        The model.
+    rule : Rule, optional
+        What made the microstates, if hneg did.
+
+    Returns
+    -------
+    Described
+        Labels or counts alone have a surface, and no descriptors.
+    """
+    counted, populations = fitted.counted, fitted.model.stationary_distribution
+    material = material_of(settings, counted.origins, fitted.counts.names)
+    observed = [(list(files.files), files.how_read()) for files, _ in material.observed]
+    found = survey(
+        material, fitted.as_estimated, fitted.macrostates, populations, counted.microstates, rule
+    )
+    tables = {"figures/surface": surface_table(found.plane, found.sample, populations)}
+    if settings["recipe"] or settings["centers"] or settings["observables"]:
+        tables["descriptors"], tables["distributions"] = descriptor_tables(found, populations)
+    by_tica = rule is not None and rule.features.kind != "rmsd"
+    shared = by_tica or not any(axis.slow for axis in material.axes)
+    placed = Placed(found.plane, found.sample)
+    return Described(tables, placed, shared, step="description", facts={"observed": observed})

@@ -1,0 +1,103 @@
+"""The routes between the macrostates, how the states merge, and where further runs should start."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hneg.arraytypes import Ints
+from hneg.kinetics.pathways import ends, passages, pathways
+from hneg.kinetics.restarts import Restarts, restarts
+from hneg.lumping.nearby import nearby_of
+from hneg.lumping.refined.state_count import nearby_lumpings
+from hneg.lumping.scores import Scored
+from hneg.markov.lag import typical_length
+from hneg.stages.model import Fitted
+from hneg.stages.result import Result, Settings, Tabulated, stage
+from hneg.tables import motion as tables
+from hneg.tables.merging import merging_table
+
+
+@stage
+def routes(settings: Settings, fitted: Fitted, judged: Result) -> Tabulated:
+    """Find the main routes from the source to the target.
+
+    Parameters
+    ----------
+    settings : mapping
+        `source` and `target`.
+    fitted : Fitted
+        The model.
+    judged : Result
+        What `rates.judge_model` gave. Its slowest process has the default ends.
+
+    Returns
+    -------
+    Tabulated
+    """
+    model, given = fitted.model, (settings["source"] or (), settings["target"] or ())
+    found, facts = None, {}
+    if fitted.dynamics and any(given):
+        slowest = np.array(judged.facts["slowest"])
+        found = pathways(model, *ends(slowest, model.stationary_distribution, *given))
+    elif fitted.dynamics and model.n_states > 1:
+        found = pathways(model, *judged.facts["ends"])
+    if found:
+        facts = {"source": found.source, "target": found.target}
+    made = Tabulated(
+        {
+            "pathways": tables.pathways_table(found),
+            "committors": tables.committors_table(found),
+            "figures/pathways": tables.flux_table(found),
+        },
+        step="motion",
+        facts=facts,
+    )
+    if found and fitted.macro:
+        made.facts["passages"] = passages(fitted.macro, found.source, found.target, model.lagtime)
+    return made
+
+
+def merging(settings: Settings, fitted: Fitted, tried: Sequence[Scored] = ()) -> Tabulated:
+    """Show how the states merge as their number falls.
+
+    Parameters
+    ----------
+    settings : mapping
+        `method`, `counting` and `group`.
+    fitted : Fitted
+        The model.
+    tried : sequence of Scored, optional
+        The lumpings of all sizes that the method "hneg" or "pcca" has made.
+
+    Returns
+    -------
+    Tabulated
+    """
+    counts, states = fitted.counts, fitted.model.n_states
+    others: list[Ints] = nearby_of(tried, states)
+    if settings["method"] == "refined" and not settings["group"]:
+        others = nearby_lumpings(counts, fitted.counted.dtrajs(settings["counting"]), states)
+    table = merging_table(counts, fitted.macrostates[counts.active], others, fitted.clock)
+    if not fitted.dynamics:
+        table["shortest_timescale"] = np.nan
+    return Tabulated({"figures/merging": table})
+
+
+def further_runs(fitted: Fitted) -> Tabulated:
+    """Find the frames from which further runs would cut the error most.
+
+    Parameters
+    ----------
+    fitted : Fitted
+        The model, which must have frames.
+
+    Returns
+    -------
+    Tabulated
+    """
+    advice = Restarts(np.empty(0, int), 0, np.empty(0))
+    if fitted.dynamics:
+        advice = restarts(fitted.model, typical_length([len(path) for path in fitted.macro]))
+    assert fitted.counted.origins
+    table = tables.restarts_table(advice, fitted.macro, fitted.counted.origins, fitted.clock)
+    return Tabulated({"restarts": table})

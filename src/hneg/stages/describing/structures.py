@@ -1,0 +1,92 @@
+"""A structure and an ensemble for each macrostate."""
+
+from dataclasses import dataclass
+
+import mdtraj
+
+from hneg.chemistry.selection import in_words, select_atoms
+from hneg.figures.pymol import pymol_script
+from hneg.io.atomic import write_text
+from hneg.io.coordinates.frames import write_frames
+from hneg.kinetics.markov_model import stationary
+from hneg.microstates.streaming import Centers
+from hneg.stages.clustering import source_of
+from hneg.stages.model import Fitted
+from hneg.stages.result import Folder, Settings, Tabulated, stage
+from hneg.states import aligned_frames, representatives
+from hneg.states.frame_choice import frame_weights
+from hneg.tables.molecules import structures_table
+
+
+@dataclass(eq=False)
+class Structures(Tabulated):
+    typical: mdtraj.Trajectory  # one frame of each state
+    ensembles: mdtraj.Trajectory  # the frames that the table "structures/samples" lists
+
+    def save(self, folder: Folder) -> None:
+        super().save(folder)
+        inside, remark = folder / "structures", folder.stand_in or ""
+        for state, xyz in enumerate(self.typical.xyz):
+            write_frames(inside / f"state_{state}.pdb", xyz, self.typical.topology, remark)
+        rows_of = self.by_name["structures/samples"].groupby("macrostate").indices
+        xyz, topology = self.ensembles.xyz, self.ensembles.topology
+        for state, rows in rows_of.items():
+            write_frames(inside / f"ensemble_{state}.pdb", xyz[rows], topology, remark)
+        write_text(inside / "ensembles.pml", pymol_script(len(rows_of), topology))
+
+
+@stage
+def structures(
+    settings: Settings, fitted: Fitted, centers: Centers | None, of_paper: bool = False
+) -> Structures:
+    """Pick and align frames of each state.
+
+    Parameters
+    ----------
+    settings : mapping
+        `centers`, `partner`, `large` and `side_chains` among the `figures`, and how to read the
+        trajectories.
+    fitted : Fitted
+        The model.
+    centers : Centers, optional
+        Those of the microstates, unless the key `centers` names the user's own.
+    of_paper : bool, default False
+        Whether the figure is the paper's. It then has the populations that the claims judge.
+
+    Returns
+    -------
+    Structures
+    """
+    counts, macrostates, counted = fitted.counts, fitted.macrostates, fitted.counted
+    population = counts.matrix.sum(axis=1)
+    chosen = representatives.representatives(macrostates, population)
+    if path := settings["centers"]:
+        frames, numbers = representatives.numbered_centers(path, settings["topology"], counts.names)
+        typical = representatives.in_one_view(frames[chosen])
+        drawn = aligned_frames.from_centers(
+            frames, (path, numbers), macrostates, population, typical
+        )
+    else:
+        assert centers
+        assert counted.microstates
+        assert counted.origins
+        source, partner = source_of(settings), settings["partner"]
+        whole = representatives.whole_frames(source, centers, counts.names[chosen], partner)
+        typical = representatives.in_one_view(whole)
+        weights = frame_weights(fitted.as_estimated, counted.microstates)
+        drawn = aligned_frames.from_trajectories(
+            source, counted.origins, fitted.macro, typical, partner, weights
+        )
+
+    populations = fitted.model.stationary_distribution
+    if of_paper:
+        populations = stationary(counts.lumped(macrostates))
+    shares = fitted.tables()["states"]["share_of_frames"].to_numpy()
+    large, side_chains = settings["figures"]["large"], settings["figures"]["side_chains"]
+    table = structures_table(typical, populations, shares, large=large, side_chains=side_chains)
+    facts = {}
+    if side_chains:
+        atoms = select_atoms(typical.topology, side_chains, least=0)
+        facts["side_chains"] = in_words(typical.topology, atoms)
+    tables = {"figures/structures": table, "structures/samples": drawn.samples}
+    return Structures(tables, typical, drawn.frames, step="structures", facts=facts)

@@ -1,0 +1,81 @@
+"""A pipeline from the parts that a `Lumping` of an earlier release was made of, or pickled."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hneg.config.arguments import in_memory
+from hneg.findings import Finding, gathering
+from hneg.kinetics.populations import TRANSITIONS
+from hneg.lumping.hneg.sweep import SweepPartition
+from hneg.lumping.partition import Partition
+from hneg.lumping.scores import Priors
+from hneg.markov.counts import Counts, count_transitions
+from hneg.markov.trajectories import Microstates
+from hneg.stages.counting import Counted
+from hneg.stages.labels import Labelled
+from hneg.stages.lumping import Lumped
+from hneg.stages.model import Fitted
+from hneg.stages.pipeline import Pipeline
+from hneg.stages.rates import Rates
+from hneg.tables.model import Clock
+
+
+def from_partition(
+    counts: Counts,
+    choice: Partition,
+    method: str,
+    priors: Priors,
+    microstates: Microstates | None = None,
+    kinetics: bool = True,
+    findings: Sequence[Finding] = (),
+) -> Pipeline:
+    """A pipeline that has come as far as the lumping."""
+    settings = {"method": method, "priors": priors._asdict(), "kinetics": kinetics}
+    pipeline = Pipeline(in_memory(bool(microstates), lag=counts.lag, **settings))
+    pipeline.counts = Counted(counts, findings=list(findings))
+    if microstates:
+        pipeline.microstates = Labelled.without_files(microstates)
+        pipeline.counts.microstates = microstates
+        pipeline.counts.origins = pipeline.microstates.origins
+    pipeline.lumpings[method] = lumped = Lumped.of(method, pipeline.counts, choice)
+    if isinstance(choice, SweepPartition):
+        from hneg.stages.sweep import Swept
+
+        facts = {"best": choice.best, "configurations": choice.configurations}
+        parts = lumped.names, lumped.macrostates, list(choice.models), counts.chain
+        pipeline.swept, pipeline.graph = Swept(*parts, step="hneg", facts=facts), choice.graph
+    return pipeline
+
+
+def _examined_anew(state: dict[str, Any]) -> list[Finding]:
+    """Version 2 pickled no findings, and of the frames only their macrostates."""
+    counts, choice, microstates = state["_counts"], state["_choice"], None
+    with gathering(aloud=False) as found:
+        counts.warn_of_loss()
+        if state["_macro"]:
+            microstates = Microstates(state["_macro"], np.arange(state["n_states"]))
+            counts = count_transitions(microstates, counts.lag)
+            choice = Partition(microstates.names[counts.active])
+        _ = from_partition(counts, choice, state["method"], Priors(), microstates).rates
+    return found()
+
+
+def from_pickle(state: dict[str, Any]) -> Pipeline:
+    """The pickled model and rates stay as they are."""
+    findings = state["_raised"] if "_raised" in state else _examined_anew(state)
+    made_of = state["_counts"], state["_choice"], state["method"], state["_priors"]
+    pipeline = from_partition(*made_of, state.get("_weighted"))
+    pipeline.system["bootstrap"] = in_memory(has_frames=True)["bootstrap"]  # for the intervals
+    facts = {
+        "estimator": state.get("estimator", TRANSITIONS),
+        "dynamics": state.get("_dynamics", True),
+        "settings": pipeline.system,
+    }
+    fitted = Fitted(
+        pipeline.counts, state["macrostates"], state["_model"], Clock(None), facts=facts
+    )
+    fitted.macro = state["_macro"] or []
+    pipeline.model, pipeline.rates = fitted, Rates(fitted, state["kinetics"], findings=findings)
+    return pipeline

@@ -1,0 +1,82 @@
+"""The microstate of each frame, as the clustering gives it or as the user has it."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from hneg.arraytypes import Floats
+from hneg.io import store
+from hneg.io.tables import files_table, pieces_table
+from hneg.io.tabular.assignments import read_with_origins
+from hneg.io.time.origins import Origins
+from hneg.io.time.timeline import Timeline
+from hneg.markov.trajectories import Microstates
+from hneg.stages.result import Folder, Result, Settings, Tables, stage
+
+READ_BY = ("column", "key", "limits", "skip", "stride", "times", "roles")
+
+
+@dataclass(eq=False)
+class Labelled(Result):
+    """The microstate trajectories, and where each of their frames is in the files."""
+
+    microstates: Microstates
+    origins: Origins
+    torsions: Floats = field(default_factory=lambda: np.empty((0, 2)))  # φ and ψ of each frame
+    step: str = field(default="microstates", kw_only=True)
+
+    def tables(self) -> Tables:
+        if not self.facts.get("clustered"):
+            return {}
+        timeline, files = self.origins.timeline, self.origins.files
+        first_pieces = np.unique(timeline.pieces[:, 0], return_index=True)[1]
+        first_files = [files[file] for file in timeline.pieces[first_pieces, 1]]
+        return {
+            "trajectories": files_table(first_files, timeline.lengths),
+            "frames": pieces_table(timeline, files),
+        }
+
+    def save(self, folder: Folder) -> None:
+        super().save(folder)
+        dtrajs = self.microstates.relabelled(self.microstates.names)
+        store.save_trajectories(folder / "microstates.npz", dtrajs, self.findings)
+        store.save(folder / "work/torsions.npz", torsions=self.torsions)
+        self.origins.save(folder / "work/origins.npz")
+
+    @classmethod
+    def load(cls, folder: Folder) -> Self:
+        return cls(
+            store.load_microstates(folder / "microstates.npz"),
+            Origins.load(folder / "work/origins.npz"),
+            store.load(folder / "work/torsions.npz")["torsions"],
+            **folder.notes("microstates"),
+        )
+
+    @classmethod
+    def without_files(cls, microstates: Microstates) -> Self:
+        """Each trajectory stands for a file of its own."""
+        lengths = np.array([len(dtraj) for dtraj in microstates.dtrajs])
+        pieces = np.array([(run, run, 0, length, 1) for run, length in enumerate(lengths)])
+        timeline = Timeline(pieces, lengths, np.full(len(lengths), np.nan), 0.0)
+        names = [f"trajectory {run}" for run in range(len(lengths))]
+        return cls(microstates, Origins(timeline, names), findings=list(microstates.findings))
+
+
+@stage
+def read_assignments(settings: Settings) -> Labelled:
+    """Read the user's microstate trajectories.
+
+    Parameters
+    ----------
+    settings : mapping
+        `assignments`, and the keys in `READ_BY`.
+
+    Returns
+    -------
+    Labelled
+    """
+    reading: dict[str, str] = {}
+    options = {key: settings[key] for key in READ_BY}
+    microstates, origins = read_with_origins(settings["assignments"], notes=reading, **options)
+    return Labelled(microstates, origins, facts={"reading": reading})

@@ -1,0 +1,106 @@
+"""The rates between the macrostates, their intervals, and the one judgement of the model."""
+
+from dataclasses import dataclass, field
+
+from hneg.config.system import interval_replicates
+from hneg.io import store
+from hneg.judgement.examine import examined_rates
+from hneg.kinetics.intervals import Quantities
+from hneg.kinetics.with_memory import Kinetics, kinetic_facts
+from hneg.stages.model import Fitted
+from hneg.stages.result import Folder, Result, Settings, Tables, stage
+from hneg.tables import rates as tables
+from hneg.tables.model import findings_table, transitions_table
+from hneg.tables.verdict import Judgement, judge
+
+
+@dataclass(eq=False)
+class Rates(Result):
+    """The rates with memory. They are quicker to estimate again than to store."""
+
+    fitted: Fitted
+    kinetics: Kinetics
+
+
+@dataclass(eq=False)
+class Judged(Result):
+    """The intervals, and what may be quoted. Later stages need only its facts and its intervals."""
+
+    rates: Rates
+    intervals: Quantities
+    judgement: Judgement
+    step: str = field(default="kinetics", kw_only=True)
+
+    def tables(self) -> Tables:
+        fitted, kinetics, quotable = self.rates.fitted, self.rates.kinetics, self.judgement.quotable
+        model, clock = fitted.model, fitted.clock
+        made = {
+            "populations": tables.populations_table(model, self.intervals, quotable),
+            "findings": findings_table(clock.worded(self.judgement.findings)),
+        }
+        if not fitted.facts["settings"]["kinetics"]:
+            return made
+        made["transition_matrix"] = transitions_table(model, fitted.dynamics)
+        if fitted.macro:
+            made["figures/chapman_kolmogorov"] = tables.validation_table(kinetics, model, clock)
+        return made | tables.rate_tables(kinetics, model, self.intervals, clock, quotable)
+
+    def save(self, folder: Folder) -> None:
+        from hneg.tables.graphs import write_network_graphml
+
+        super().save(folder)
+        store.save(folder / "work/intervals.npz", **self.intervals._asdict())
+        fitted = self.rates.fitted
+        if fitted.facts["settings"]["kinetics"]:
+            populations = fitted.model.stationary_distribution
+            transitions = fitted.model.transition_matrix * fitted.dynamics
+            path = folder / "network.graphml"
+            write_network_graphml(path, populations, transitions, folder.stand_in)
+
+    @staticmethod
+    def load_intervals(folder: Folder) -> Quantities:
+        return Quantities(**store.load(folder / "work/intervals.npz"))
+
+
+@stage
+def estimate_rates(fitted: Fitted) -> Rates:
+    """Estimate the rates with memory, and test them.
+
+    Parameters
+    ----------
+    fitted : Fitted
+        The plain model.
+
+    Returns
+    -------
+    Rates
+    """
+    data = fitted.counts, fitted.macrostates, fitted.counted.microstates
+    kinetics = examined_rates(*data, fitted.model, fitted.dynamics)
+    return Rates(fitted, kinetics, findings=fitted.findings)
+
+
+def judge_model(settings: Settings, rates: Rates) -> Judged:
+    """Find the intervals, and reach the verdict from all the findings.
+
+    Parameters
+    ----------
+    settings : mapping
+        `seed`, and `bootstrap`, `reweighting` and `group`, which decide the number of replicates.
+    rates : Rates
+        The model, its rates, and the findings of all the stages that led to them.
+
+    Returns
+    -------
+    Judged
+    """
+    fitted, replicates = rates.fitted, interval_replicates(dict(settings))
+    intervals = rates.kinetics.intervals(replicates, settings["seed"])
+    judgement = judge(rates.findings, fitted.model, rates.kinetics, intervals, fitted.clock)
+    facts = kinetic_facts(rates.kinetics) | {
+        "verdict": judgement.verdict._asdict(),
+        # `hneg.load` needs these two to reach the same verdict.
+        "raised": [each._asdict() for each in fitted.findings],
+        "settings": {"bootstrap": replicates, "seed": settings["seed"]},
+    }
+    return Judged(rates, intervals, judgement, findings=rates.findings, facts=facts)

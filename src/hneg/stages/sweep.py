@@ -1,0 +1,259 @@
+"""The published method in the steps that jobs can share out, and what the paper shows of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self, TypeVar
+
+import numpy as np
+
+from hneg.arraytypes import Floats, Ints
+from hneg.chemistry.torsions import torsion_atoms
+from hneg.config.study import configurations_of
+from hneg.lumping.hneg import sweep
+from hneg.lumping.hneg.clusters import cluster_levels
+from hneg.lumping.hneg.levels import Configuration
+from hneg.lumping.scores import Priors, Scored
+from hneg.markov.chain import Chain
+from hneg.markov.counts import Counts
+from hneg.markov.trajectories import Microstates
+from hneg.microstates.streaming import Centers
+from hneg.paper.diagnostics import Diagnostics, Plane
+from hneg.paper.sweep_analysis import SweepAnalysis, pcca_baseline
+from hneg.stages import arrays
+from hneg.stages.clustering import source_of
+from hneg.stages.counting import Counted
+from hneg.stages.labels import Labelled
+from hneg.stages.lumping import Lumped
+from hneg.stages.result import Folder, Result, Settings, Tables, Tabulated, stage
+from hneg.states.representatives import whole_frames
+from hneg.tables.graphs import write_hneg_graphml
+from hneg.tables.scores import configurations_table, scores_table
+
+Analysis = TypeVar("Analysis", bound=SweepAnalysis)
+
+
+@dataclass(eq=False)
+class Levels(Result):
+    """The clusters of every distinct level, by its size."""
+
+    chain: Chain
+    clusters: dict[int, Ints]
+
+    def save(self, folder: Folder) -> None:
+        super().save(folder)
+        arrays.save_levels(folder / "work/levels.npz", self.chain, self.clusters)
+
+    @classmethod
+    def load(cls, folder: Folder) -> Self:
+        return cls(*arrays.load_levels(folder / "work/levels.npz"), **folder.notes("levels"))
+
+
+@dataclass(eq=False)
+class Swept(Lumped):
+    """The lumping of HNEG's best configuration, and the scored lumpings of them all."""
+
+    models: list[Scored]
+    chain: Chain
+
+    @property
+    def configurations(self) -> list[Configuration]:
+        return [Configuration(*each) for each in self.facts["configurations"]]
+
+    def tables(self) -> Tables:
+        scores = configurations_table(self.models, self.chain, self.configurations)
+        return super().tables() | {"scores": scores}
+
+    def save(self, folder: Folder) -> None:
+        super().save(folder)
+        arrays.save_models(folder / "work/hneg.npz", self.models)
+
+    @classmethod
+    def load_for(cls, folder: Folder, counts: Counts) -> Self:
+        notes, models = folder.notes("hneg"), arrays.load_models(folder / "work/hneg.npz")
+        macrostates = counts.widen(models[notes["facts"]["best"]].labels)
+        return cls(counts.names, macrostates, models, counts.chain, **notes)
+
+
+@dataclass(eq=False)
+class Baseline(Result):
+    """PCCA into 1, 2, ... states."""
+
+    models: list[Scored]
+    chain: Chain
+
+    def tables(self) -> Tables:
+        return {"pcca/scores": scores_table(self.models, self.chain)}
+
+    def save(self, folder: Folder) -> None:
+        super().save(folder)
+        arrays.save_models(folder / "work/pcca.npz", self.models)
+
+    @classmethod
+    def load_for(cls, folder: Folder, counts: Counts) -> Self:
+        return cls(arrays.load_models(folder / "work/pcca.npz"), counts.chain)
+
+
+class PapersTables(Tabulated):
+    def save(self, folder: Folder) -> None:
+        super().save(folder)
+        best = self.by_name["figures/graph"].query("panel == 'best'")
+        write_hneg_graphml(folder / "graph.graphml", best, folder.stand_in)
+
+
+@stage
+def levels(settings: Settings, counts: Counts) -> Levels:
+    """Cluster each level once, however many configurations share it.
+
+    Parameters
+    ----------
+    settings : mapping
+        `grid`, `eigenvalues` and `clustering`.
+    counts : Counts
+        The counts between the microstates.
+
+    Returns
+    -------
+    Levels
+    """
+    chain, clustering = counts.chain, settings["clustering"]
+    sizes = sweep.sizes_of(chain, configurations_of(dict(settings)), clustering)
+    clusters = cluster_levels(chain, sizes, settings["eigenvalues"], clustering)
+    return Levels(chain, clusters, step="levels")
+
+
+def run_configurations(settings: Settings, clustered: Levels) -> list[Scored]:
+    """Lump and score every configuration. In the workflow, each is a job of its own."""
+    priors, clustering = Priors(**settings["priors"]), settings["clustering"]
+    return [
+        sweep.run_configuration(clustered.chain, each, clustered.clusters, priors, clustering)
+        for each in configurations_of(dict(settings))
+    ]
+
+
+@stage
+def best_configuration(
+    settings: Settings, counted: Counted, clustered: Result, models: Sequence[Scored]
+) -> Swept:
+    """Choose the configuration with the highest Bayes score.
+
+    Parameters
+    ----------
+    settings : mapping
+        `grid`, and `states`, which counts only if the `method` is "hneg".
+    counted : Counted
+        The counts between the microstates.
+    clustered : Result
+        The levels, for their findings.
+    models : sequence of Scored
+        The lumping of each configuration, in the grid's order.
+
+    Returns
+    -------
+    Swept
+    """
+    counts, configurations = counted.counts, configurations_of(dict(settings))
+    states = settings["states"] if settings["method"] == "hneg" else None
+    counts.check_states(states)
+    best = sweep.choose(models, states)
+    return Swept(
+        counts.names,
+        counts.widen(models[best].labels),
+        list(models),
+        counts.chain,
+        step="hneg",
+        findings=counted.findings + clustered.findings,
+        facts={
+            "best": best,
+            "configuration": configurations[best],
+            "configurations": configurations,
+        },
+    )
+
+
+def baseline(settings: Settings, swept: Swept) -> Baseline:
+    """Run PCCA up to twice the size of the largest HNEG model.
+
+    Parameters
+    ----------
+    settings : mapping
+        `priors`, `pcca_cut`, and `pcca_states` among the `figures`.
+    swept : Swept
+        HNEG's lumpings.
+
+    Returns
+    -------
+    Baseline
+    """
+    priors, least = Priors(**settings["priors"]), settings["figures"]["pcca_states"]
+    models = pcca_baseline(swept.chain, swept.models, priors, least, settings["pcca_cut"])
+    return Baseline(models, swept.chain)
+
+
+def analysis_of(settings: Settings, swept: Swept, pcca: Baseline, kind: type[Analysis]) -> Analysis:
+    return kind(
+        swept.chain,
+        swept.configurations,
+        swept.models,
+        swept.facts["best"],
+        pcca.models,
+        settings["figures"]["large"],
+        settings["figures"]["weights"] == "population",
+        settings["eigenvalues"],
+        settings["clustering"],
+    )
+
+
+def on_plane(
+    torsions: Floats, microstates: Microstates, counts: Counts
+) -> tuple[Floats, Ints] | None:
+    """φ and ψ of each frame, with its microstate in the connected set, if there is such a plane."""
+    if not len(torsions):
+        return None
+    connected = counts.widen(np.arange(counts.chain.size))
+    return torsions, np.concatenate(microstates.relabelled(connected))
+
+
+def diagnose(
+    settings: Settings,
+    counts: Counts,
+    swept: Swept,
+    pcca: Baseline,
+    centers: Centers | None = None,
+    labelled: Labelled | None = None,
+) -> PapersTables:
+    """The tables of the paper's Figures 2 to 9, for any system.
+
+    Parameters
+    ----------
+    settings : mapping
+        `grid`, `eigenvalues`, `clustering`, `figures`, `seed`, and how to read the trajectories.
+    counts : Counts
+        The counts between the microstates.
+    swept, pcca : Swept, Baseline
+        The lumpings of the two methods.
+    centers, labelled : Centers, Labelled, optional
+        The centres and the frames, if hneg made the microstates.
+
+    Returns
+    -------
+    PapersTables
+    """
+    diagnostics, figures = analysis_of(settings, swept, pcca, Diagnostics), settings["figures"]
+    plane = example = None
+    frames = labelled and on_plane(labelled.torsions, labelled.microstates, counts)
+    if centers and frames:
+        commonest = counts.names[[counts.matrix.sum(axis=1).argmax()]]
+        molecule = whole_frames(source_of(settings), centers, commonest)
+        plane = Plane(*frames, molecule, torsion_atoms(molecule.topology, settings["ramachandran"]))
+    if figures["example"]:
+        example = Configuration(settings["grid"]["first"], **figures["example"])
+    return PapersTables(
+        {
+            "figures/graph": diagnostics.graph(example, plane),
+            "figures/posterior": diagnostics.posterior(),
+            "figures/blocks": diagnostics.blocks(figures["block_states"]),
+            "figures/cutoffs": diagnostics.cutoffs(),
+            "figures/information": diagnostics.information(settings["seed"]),
+            "figures/overlap": diagnostics.overlap(),
+        }
+    )
