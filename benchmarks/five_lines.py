@@ -1,9 +1,6 @@
-"""The README's five lines on the pentapeptide, beside a plain MDTraj and deeptime script.
+"""The README's five lines on the pentapeptide, beside a plain MDTraj and deeptime script."""
 
-The script lies beside the data, as peer_script.py.
-"""
-
-from measure import DATA, command, report
+from measure import DATA, PEER, command, report
 
 # isort: split
 import sys
@@ -12,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-FOLDER, PEER = DATA / "pentapeptide", DATA.parent / "peer_script.py"
+FOLDER = DATA / "pentapeptide"
 CONFIG = f"""
 systems:
   peptide:
@@ -44,7 +41,7 @@ value, markov = slowest["value"] / 1000, slowest["markov"] / 1000
 figures = f"{value:.1f} ns with memory, {markov:.1f} ns as a plain Markov model"
 met = 8.5 <= value <= 14 and markov >= 8
 report("the slowest timescale", figures, value / markov, "8.5 to 14 ns, and at least 8", met)
-for what, ours, most in (("the whole run", first, 3), ("a change of states", again, 1.5)):
+for what, ours, most in (("the whole run", first, 2.5), ("a change of states", again, 1.5)):
     figures = f"{ours:.1f} s, and {peer:.1f} s for the script"
     report(what, figures, ours / peer, f"at most {most}", ours <= most * peer)
 report("the page", f"{size:.1f} MB", size / 10, "under 10 MB", size < 10)

@@ -1,12 +1,15 @@
 """Running the workflow and the command as a user would, on data made here."""
 
+import io
 import os
 import re
 import shutil
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import mdtraj
 import pytest
@@ -110,11 +113,36 @@ def preset(file, name, **changes):
     return replace(Protocol(**protocol_of(system, 0)), **changes)
 
 
-def planned(folder, *words):
-    """How many jobs of each rule a dry run would start."""
-    table = (
-        snakemake(folder, "--quiet", "rules", "--dry-run", *words)
-        .partition("Job stats:")[2]
-        .partition("total")[0]
-    )
+def in_process(folder, *words):
+    """What a dry run prints, and whether it passes. This spares the start of a Snakemake."""
+    from snakemake import cli
+
+    given = [*SNAKEMAKE[3:], "--cores", 2, "--dry-run", "--quiet", "rules", "--nocolor", *words]
+    printed, path = io.StringIO(), list(sys.path)
+    with chdir(folder), redirect_stdout(printed), redirect_stderr(printed), patch.dict(os.environ):
+        try:
+            parser, arguments = cli.parse_args(list(map(str, given)))
+            passed = cli.args_to_api(arguments, parser)
+        except SystemExit:
+            passed = False
+        finally:
+            sys.path[:] = path
+    return printed.getvalue(), passed
+
+
+def jobs_in(printed):
+    table = printed.partition("Job stats:")[2].partition("total")[0]
     return {rule: int(jobs) for rule, jobs in re.findall(r"^(\w+) +(\d+)$", table, re.MULTILINE)}
+
+
+def dry_run(folder, *words):
+    """How many jobs of each rule would start."""
+    printed, passed = in_process(folder, *words)
+    assert passed, printed[-4000:]
+    assert "Job stats:" in printed or "Nothing to be done" in printed, printed[-4000:]
+    return jobs_in(printed)
+
+
+def planned(folder, *words):
+    """The same from a Snakemake of its own, which may have another copy of the library."""
+    return jobs_in(snakemake(folder, "--quiet", "rules", "--dry-run", *words))

@@ -13,16 +13,18 @@ if TYPE_CHECKING:
     from hneg.api import lump
     from hneg.errors import InputError, LumpingWarning
     from hneg.finished.loading import load
+    from hneg.fitting.call import fit
     from hneg.microstates.kcenters import kcenters
     from hneg.result import Lumping
 
-__version__ = "0.3.0"
-__all__ = ["InputError", "Lumping", "LumpingWarning", "kcenters", "load", "lump"]
+__version__ = "0.4.0"
+__all__ = ["InputError", "Lumping", "LumpingWarning", "fit", "kcenters", "load", "lump"]
 
 _HOMES = {
     "InputError": "errors",
     "Lumping": "result",
     "LumpingWarning": "errors",
+    "fit": "fitting.call",
     "kcenters": "microstates.kcenters",
     "load": "finished.loading",
     "lump": "api",

@@ -1,0 +1,34 @@
+"""`hneg.fit` from the pentapeptide's coordinates to the verdict, beside the plain script.
+
+Each is a new Python with its imports, and may use both cores.
+"""
+
+from measure import DATA, PEER, command, report
+
+# isort: split
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+FOLDER = DATA / "pentapeptide"
+PROGRAM = f"""
+import hneg
+
+result = hneg.fit("{FOLDER}/*.xtc", "{FOLDER}/pentapeptide-impl-solv.pdb", lag=5)
+print(result.verdict)
+"""
+if not (FOLDER.is_dir() and PEER.is_file()):
+    sys.exit(f"Skipped, because {FOLDER} or {PEER} is missing")
+
+with tempfile.TemporaryDirectory() as name:
+    folder = Path(name)
+    (program := folder / "program.py").write_text(PROGRAM)
+    turns = [
+        (command([PEER, FOLDER, folder], folder)[0], command([program], folder)[0])
+        for _ in range(4)
+    ]
+peer, ours = np.median(turns[1:], axis=0)  # the first turn compiles the kernels
+figures = f"{ours:.1f} s, and {peer:.1f} s for the script"
+report("hneg.fit", figures, ours / peer, "at most 1.2", ours <= 1.2 * peer)

@@ -1,0 +1,1 @@
+"""`hneg.fit`: from coordinates or features to macrostates, in this process."""

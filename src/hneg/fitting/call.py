@@ -1,0 +1,81 @@
+"""`hneg.fit`."""
+
+import tempfile
+from contextlib import chdir
+from pathlib import Path
+from typing import Any
+
+from hneg.config.arguments import system_of
+from hneg.errors import InputError
+from hneg.findings import gathering, raise_again
+from hneg.fitting.objects import as_files, holds_objects
+from hneg.report.outputs import Outputs
+from hneg.result import Lumping
+from hneg.stages.pipeline import Pipeline
+
+
+def fit(trajectories: Any = None, topology: Any = None, **keys: Any) -> Lumping:
+    """Find the metastable states of a simulation, as the workflow would, but in this process.
+
+    It makes the microstates, lumps them and estimates the model. Descriptions, figures and all else
+    are computed when you ask the result for them, so the files must stay where they are until then.
+
+    Parameters
+    ----------
+    trajectories : str, Path, mdtraj.Trajectory, or a list of them, optional
+        The runs. A path may be a pattern, such as "md/run*/traj.xtc".
+    topology : str, Path, mdtraj.Topology or mdtraj.Trajectory, optional
+        The atoms in the files. MDTraj's trajectories bring their own.
+    **keys
+        Any other keys of a system in the config, such as `lag`, `states` or `timestep`. Where a key
+        takes files, it also takes what they would hold. So `features` may be an array of shape
+        (frames, features) or a DataFrame, or a list with one for each run. Such objects are copied
+        to a temporary folder, which lasts as long as the result.
+
+    Returns
+    -------
+    Lumping
+        The same as `load` gives after a run of the workflow with these keys.
+
+    Raises
+    ------
+    InputError
+        If a key or the data cannot be used. The message names the cause.
+
+    Warns
+    -----
+    LumpingWarning
+        If there is a reason to doubt the result. It keeps them all as `findings`.
+
+    Examples
+    --------
+    One feature jumps between two values about every 100 frames, and the other is noise.
+
+    >>> import hneg, numpy
+    >>> random = numpy.random.default_rng(0)
+    >>> side = numpy.cumsum(random.random(50_000) < 0.01) % 2
+    >>> features = random.normal(0, 0.1, (50_000, 2)) + numpy.outer(side, [1, 0])
+    >>> result = hneg.fit(features=features, lag=2, timestep="1 ns", microstates=20)
+    >>> result.n_states
+    2
+    >>> result.tables["lifetimes"][["value", "unit"]].round(-4)
+          value unit
+    0  110000.0   ps
+    1  100000.0   ps
+    """
+    keys = {"trajectories": trajectories, "topology": topology, **keys}
+    keys = {key: value for key, value in keys.items() if value is not None}
+    if "simulate" in keys:
+        raise InputError("fit does not simulate. Put `simulate` in a config, and use `hneg run`.")
+    base = home = Path.cwd()
+    temporary = None
+    if holds_objects(keys):
+        # With that folder as the working one, tables call the copies by their short names.
+        temporary = tempfile.TemporaryDirectory(prefix="hneg-")
+        home = Path(temporary.name).resolve()
+        keys = as_files(keys, home)
+    with chdir(home), gathering(aloud=False):
+        pipeline = Pipeline(system_of(keys, base))
+        result = Lumping._of(Outputs(pipeline, home=home, given=list(keys), temporary=temporary))
+    raise_again(pipeline.rates.findings)
+    return result
