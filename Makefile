@@ -12,7 +12,7 @@ VENV := $(PYTHON) -m venv .venv
 INSTALL := $(BIN)/python -m ensurepip >/dev/null && $(BIN)/python -m pip install --quiet
 endif
 
-.PHONY: study install peers viewers gromacs test test-lowest test-conda test-cluster lint sensitivity repeats replicate compare benchmarks pins
+.PHONY: study install peers viewers gromacs docs test test-all test-lowest test-conda test-cluster lint actionlint sensitivity repeats replicate compare benchmarks pins
 
 study: install
 	$(RUN)
@@ -32,6 +32,15 @@ peers: .venv/peers
 	$(INSTALL) --no-deps -r envs/compare.txt
 	touch $@
 
+# The manual, as a site. Any warning, such as a link to a missing heading, is an error.
+docs: .venv/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . site
+	@echo The manual is site/docs/index.html
+
+.venv/docs: .venv/installed envs/docs.txt
+	$(INSTALL) --no-deps -r envs/docs.txt
+	touch $@
+
 # Chromium and PyMOL, for the tests that open the results. Needs root on Debian or Ubuntu.
 viewers:
 	tests/install_debian.sh "chromium pymol" chromium pymol
@@ -40,8 +49,14 @@ viewers:
 gromacs:
 	tests/install_debian.sh gmx gromacs
 
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses $(subst all,auto,$(CORES)) --maxprocesses 8 --dist loadgroup
+
 test: install
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses $(subst all,auto,$(CORES)) --maxprocesses 8 --dist loadgroup
+	$(PYTEST) -m 'not slow and not cluster'
+
+# Adds the study, the tutorial, the notebook, the browser, the installs and the old releases.
+test-all: test .venv/docs
+	$(PYTEST) -m slow
 
 # The lowest versions that pyproject.toml allows. netCDF4 changes how MDTraj reads AMBER's files.
 test-lowest:
@@ -71,6 +86,14 @@ lint: install
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
+# Checks the GitHub workflow. The program is conda-forge's, unless it is on the PATH.
+actionlint:
+	@if command -v actionlint >/dev/null; then actionlint; \
+	elif command -v $(CONDA) >/dev/null; then \
+		$(CONDA) create --yes --quiet --prefix "$(CURDIR)/.venv/actionlint" -c conda-forge actionlint \
+		&& .venv/actionlint/bin/actionlint; \
+	else echo "The GitHub workflow is not checked, because there is neither actionlint nor $(CONDA)."; fi
+
 sensitivity repeats replicate: install
 	$(RUN) -- $@
 
@@ -79,7 +102,7 @@ compare: peers
 
 benchmarks: peers
 	for name in kcenters features lumping rates off_equilibrium endorsed variants two_temperatures ligand \
-		dynamics study five_lines describing restarts scale memory protein; \
+		dynamics study quick_tests five_lines in_python describing restarts scale memory protein; \
 		do $(BIN)/python benchmarks/$$name.py; done
 
 PIN := uv pip compile --quiet pyproject.toml --universal --fork-strategy fewest \
@@ -89,3 +112,5 @@ pins:
 	$(PIN) --extra cluster --extra dev --output-file envs/requirements.txt
 	grep -v '^jinja2=' envs/requirements.txt | $(PIN) --extra compare --constraints - \
 		| grep -vxFf envs/requirements.txt > envs/compare.txt
+	$(PIN) --extra docs --constraints envs/requirements.txt \
+		| grep -vxFf envs/requirements.txt > envs/docs.txt

@@ -4,7 +4,9 @@ import pytest
 
 from running import hneg, write_small_study
 
-SHARED_RUNS = {"study", "reported", "finished", "original", "simulated"}
+# Fixtures that run the workflow. `make test` has the runs of two, and `make test-all` the rest.
+SLOW_RUNS = {"study", "finished", "simulated"}
+SHARED_RUNS = {"reported", "original", *SLOW_RUNS}
 REPORTED = """
 systems:
   peptide:
@@ -29,6 +31,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if shared := SHARED_RUNS & set(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group(min(shared)))
+        if SLOW_RUNS & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

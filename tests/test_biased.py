@@ -152,6 +152,7 @@ def test_biases_that_one_column_cannot_undo():
 
 
 @needs_data
+@pytest.mark.slow
 def test_real_umbrella_windows_with_the_weights_from_pymbar(tmp_path):
     for path in (DATA / "umbrella").iterdir():
         (tmp_path / path.name).symlink_to(path)
@@ -176,6 +177,7 @@ def test_angles_beyond_their_turn_come_round_on_the_surface():
     assert bins["probability"].tolist() == pytest.approx([0.25, 0.75])
 
 
+@pytest.mark.slow
 def test_the_whole_description_follows_the_weights(tmp_path):
     """The hinge has a fast motion too, of which the weights keep only one side."""
     rng = np.random.default_rng(0)

@@ -21,6 +21,7 @@ def test_one_molecule_in_a_cubic_nanometre():
     assert concentration(1, 1.0) == pytest.approx(1.66054, 1e-5)
 
 
+@pytest.mark.slow
 def test_three_copies_and_a_crystal_with_other_names(tmp_path):
     frames, taken = ligands.diffusing(np.random.default_rng(0), 4, 3, 12_000)
     frames.save(tmp_path / "md.xtc")

@@ -13,9 +13,10 @@ from hneg.figures.palette import rgb
 
 sync_api = pytest.importorskip("playwright.sync_api")
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
-pytestmark = pytest.mark.skipif(
+needs_browser = pytest.mark.skipif(
     not CHROMIUM, reason="Chromium is not installed; see `make viewers`"
 )
+pytestmark = [needs_browser, pytest.mark.slow]
 FLAGS = (
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
     *("--disable-background-networking", "--disable-component-update"),

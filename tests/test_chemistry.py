@@ -96,6 +96,7 @@ def test_a_contact_with_any_copy_has_one_name(tmp_path):
     assert sentence(table, 1) == "ASP5–NA contact formed in 100% (elsewhere 0%)"
 
 
+@pytest.mark.slow
 def test_the_rmsd_warns_of_states_that_differ_only_by_a_swap(tmp_path):
     rng = np.random.default_rng(1)
     frames = renamed(rng, moving(rng, [PEPTIDE, BENT], PATH), swaps_in(PEPTIDE)[:1])

@@ -24,6 +24,7 @@ def test_even_trains_and_odd_tests():
     )
 
 
+@pytest.mark.slow
 def test_every_installed_method_finds_clear_states(tmp_path):
     methods = [n for n, m in METHODS.items() if importlib.util.find_spec(m.module.split(".")[0])]
     np.save(tmp_path / "d.npy", DTRAJS)

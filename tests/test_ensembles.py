@@ -78,6 +78,7 @@ def test_the_means_are_those_of_the_states_frames(data):
 
 
 @pytest.mark.skipif(not PYMOL, reason="PyMOL is not installed; see `make viewers`")
+@pytest.mark.slow
 def test_pymol_opens_every_ensemble_in_its_colour(data, tmp_path):
     (tmp_path / "look.py").write_text(LOOK)
     # Debian's launcher takes the first python3 on the path, which must not be ours.

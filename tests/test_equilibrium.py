@@ -97,6 +97,7 @@ def test_very_short_runs_do_not_make_a_rare_return_a_flicker():
     assert np.isfinite(result.kinetics.passage_times).all()
 
 
+@pytest.mark.slow
 def test_the_means_and_the_surface_follow_the_weights(tmp_path):
     np.save(tmp_path / "d.npy", dtrajs := runs(0))
     np.save(tmp_path / "x.npy", dtrajs[:, :, None] + 0.0)

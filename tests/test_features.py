@@ -225,6 +225,7 @@ def test_a_config_with_bad_features(tmp_path, keys, message):
         load(["my.yaml"])
 
 
+@pytest.mark.slow
 def test_the_workflow_takes_arrays_alone_and_beside_trajectories(tmp_path):
     common = "features: own*.npy, lag: 2, bootstrap: 0, grid: {cutoffs: 0.9, levels: 4}"
     (tmp_path / "my.yaml").write_text(

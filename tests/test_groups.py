@@ -154,6 +154,7 @@ def test_a_deletion_alone_does_not_part_the_systems():
             assert np.isin(one.labels, other.labels).mean() > 0.9
 
 
+@pytest.mark.slow
 def test_a_mutant_with_fewer_atoms_and_other_numbers(tmp_path):
     rng = np.random.default_rng(0)
     paths = [walk(rng, rate_chain([[0, 5e-3], [5e-3, 0]], x)[0], 8000) for x in ([6, 4], [23, 2])]
@@ -180,6 +181,7 @@ def test_a_mutant_with_fewer_atoms_and_other_numbers(tmp_path):
     assert names["result"].populations[1] == pytest.approx(paths[0].mean(), abs=0.01)
 
 
+@pytest.mark.slow
 def test_own_features_labels_and_counts(tmp_path):
     systems = []
     for name, runs in zip("ab", planted_pair(1, 20_000, change=2.0)[0], strict=True):

@@ -17,7 +17,7 @@ from hneg.workflow.guard import Guard
 from hneg.workflow.records import Record, recorded
 from planted import planted
 from releases import release
-from running import ROOT, SNAKEMAKE, hneg, planned, run, snakemake
+from running import ROOT, SNAKEMAKE, dry_run, hneg, in_process, planned, run, snakemake
 
 CONFIG = "--configfile", "my.yaml"
 DTRAJS = np.array(planted(0, blocks=3, size=5, frames=4000)[0])
@@ -56,33 +56,34 @@ def copied(original, tmp_path):
     return tmp_path / "p"
 
 
-def refused(folder):
-    before = snapshot(folder)
-    output = snakemake(folder, *CONFIG, ok=False)
-    assert snapshot(folder) == before
-    assert "Traceback" not in output
-    return output
+def refused(folder, *words):
+    """The guard judges a dry run as it does a real one, which is slower to start."""
+    printed, passed = in_process(folder, *(words or CONFIG))
+    assert not passed
+    assert "Traceback" not in printed
+    return printed
 
 
 def test_a_copy_is_up_to_date_until_a_setting_changes(copied):
-    assert planned(copied, *CONFIG) == {}
+    assert dry_run(copied, *CONFIG) == {}
     configure(copied, lag=2)
-    jobs = planned(copied, *CONFIG)
+    jobs = dry_run(copied, *CONFIG)
     assert {"count", "configuration", "model", "page"} <= set(jobs)
     assert "read_assignments" not in jobs
 
 
 def test_a_change_is_seen_from_another_folder(copied, tmp_path):
     configure(copied, lag=2, head="results: p/results\n")
-    assert "count" in planned(tmp_path, "--configfile", copied / "my.yaml")
+    assert "count" in dry_run(tmp_path, "--configfile", copied / "my.yaml")
 
 
 def test_an_input_replaced_by_an_older_file_of_the_same_size(copied):
     np.save(copied / "d.npy", DTRAJS[::-1])
     os.utime(copied / "d.npy", (0, 0))
-    assert "read_assignments" in planned(copied, *CONFIG)
+    assert "read_assignments" in dry_run(copied, *CONFIG)
 
 
+@pytest.mark.slow
 def test_outputs_that_no_longer_apply_are_removed(copied):
     folder = copied / "results" / "s"
     (folder / "stability.csv").write_text("my own notes")
@@ -100,7 +101,11 @@ def test_a_result_that_is_given_as_input_is_not_destroyed(copied):
 def test_an_edited_result_is_not_replaced(copied):
     (copied / "results" / "s" / "states.csv").write_text("macrostate,name\n0,folded\n")
     configure(copied, lag=2)
-    assert "states.csv would be replaced" in refused(copied)
+    before = snapshot(copied)
+    printed = snakemake(copied, *CONFIG, ok=False)  # the one real launch
+    assert "states.csv would be replaced" in printed
+    assert "Traceback" not in printed
+    assert snapshot(copied) == before
 
 
 @pytest.mark.parametrize(
@@ -113,6 +118,7 @@ def test_a_file_that_we_did_not_write_is_left_alone(tmp_path, name):
     assert f"{name} would be replaced or removed" in refused(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_failed_job_does_not_claim_what_later_appears_at_its_paths(copied):
     table = copied / "results" / "s" / "committors.csv"
     notes = table.read_text() + "state 1 is the misfolded one\n"
@@ -143,20 +149,21 @@ def test_an_edited_log_is_kept_but_a_systems_folder_may_be_deleted(copied):
     assert "count.log would be replaced" in refused(copied)
     log.unlink()
     shutil.rmtree(copied / "results" / "s")
-    assert "count" in planned(copied, *CONFIG)
+    assert "count" in dry_run(copied, *CONFIG)
 
 
 @pytest.mark.parametrize("records_too", [False, True])
 def test_a_change_is_seen_though_the_files_in_between_are_gone(copied, records_too):
     work = copied / "results" / "s" / "work"
     shutil.rmtree(work / "configurations")
-    assert planned(copied, *CONFIG) == {}
+    assert dry_run(copied, *CONFIG) == {}
     if records_too:
         shutil.rmtree(work / "made" / "configurations")
     configure(copied, data="assignments: d.npy\n    priors: {emission: 2}")
-    assert {"configuration", "best_configuration"} <= set(planned(copied, *CONFIG))
+    assert {"configuration", "best_configuration"} <= set(dry_run(copied, *CONFIG))
 
 
+@pytest.mark.slow
 def test_touch_does_not_pass_an_old_answer_off_as_new(copied):
     snakemake(copied, *CONFIG, "--touch")
     configure(copied, lag=2)
@@ -165,6 +172,7 @@ def test_touch_does_not_pass_an_old_answer_off_as_new(copied):
     assert "The report is" not in output
 
 
+@pytest.mark.slow
 def test_litter_among_the_records_is_passed_over(copied):
     records = copied / "results" / "s" / "work" / "made"
     (records / "._model.json").write_bytes(b"\0\5\x16\7\xff")
@@ -173,6 +181,7 @@ def test_litter_among_the_records_is_passed_over(copied):
     assert "The report is" in snakemake(copied, *CONFIG)
 
 
+@pytest.mark.slow
 def test_a_second_run_from_another_folder_is_kept_out(copied, tmp_path):
     configure(copied, lag=2, head="results: p/results\n")
     hold = "from hneg.workflow.one_run import lock; lock('results'); print(flush=True); input()"
@@ -184,13 +193,14 @@ def test_a_second_run_from_another_folder_is_kept_out(copied, tmp_path):
         assert f"Another run is writing to p/results (process {first.pid}" in snakemake(
             tmp_path, *words, ok=False
         )
-        assert "count" in planned(tmp_path, *words)
+        assert "count" in dry_run(tmp_path, *words)
         assert snapshot(copied) == before
         first.kill()
     snakemake(tmp_path, *words)  # a run that was killed holds no lock
     assert not (copied / "results" / ".hneg" / "lock").exists()
 
 
+@pytest.mark.slow
 def test_only_its_settings_rerun_a_simulation(tmp_path):
     configure(tmp_path, data=SIMULATION.format(2, 1))
     snakemake(tmp_path, *CONFIG, "--until", "simulate")
@@ -220,6 +230,7 @@ def test_only_its_settings_rerun_a_simulation(tmp_path):
 @pytest.mark.parametrize(
     "given", ["config", "{'systems': {'s': config['systems']['s'] | {'assignments': 'd.npy'}}}"]
 )
+@pytest.mark.slow
 def test_as_a_module_it_runs_the_users_config(tmp_path, given):
     for name in ("config", "workflow"):
         (tmp_path / name).mkdir()
@@ -238,6 +249,7 @@ def test_as_a_module_it_runs_the_users_config(tmp_path, given):
     assert np.load(tmp_path / "results" / "s" / "counts.npz")["lag"] == 3
 
 
+@pytest.mark.slow
 def test_a_group_asks_for_time_by_the_size_of_the_data(tmp_path):
     np.save(tmp_path / "d.npy", np.tile(DTRAJS, 100))  # 3.2 MB
     configure(tmp_path)
@@ -259,7 +271,49 @@ def test_the_commands_replace_only_their_own_files(tmp_path, capsys):
 
 def test_a_users_file_with_a_newer_outputs_name_is_not_taken_for_version_1s(tmp_path):
     shutil.copytree(release(1), tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile)
-    (mine := tmp_path / "results" / "blocks" / "timescales.csv").write_text("mine")
-    output = snakemake(tmp_path, "--configfile", "config.yaml", ok=False)
-    assert "timescales.csv would be replaced" in output
-    assert mine.read_text() == "mine"
+    (tmp_path / "results" / "blocks" / "timescales.csv").write_text("mine")
+    assert "timescales.csv would be replaced" in refused(tmp_path, "--configfile", "config.yaml")
+
+
+def test_a_job_that_outlives_its_snakemake_keeps_a_new_run_out(tmp_path):
+    lock = "from hneg.workflow.one_run import lock; lock('results')"
+    run([sys.executable, "-c", f"{lock}; import os; os._exit(0)"], tmp_path)  # as if it was killed
+    with recorded([tmp_path / "results/logs/s/a.log"], {"system": "s"}, {}, [], []):
+        for _ in range(2):  # a run that is refused leaves the job's lock
+            assert "is still writing to results" in run(
+                [sys.executable, "-c", lock], tmp_path, False
+            )
+    run([sys.executable, "-c", lock], tmp_path)
+    assert not (tmp_path / "results" / ".hneg").exists()
+
+
+def test_a_file_stays_ours_when_an_upgrade_gives_it_to_another_job(tmp_path):
+    logs, table = tmp_path / "logs" / "s", tmp_path / "s" / "methods.csv"
+    with recorded([logs / "model.log"], {"system": "s"}, {}, [], [table]):
+        write_text(table, "ours")
+    with recorded([logs / "model.log"], {"system": "s"}, {}, [], []):
+        pass
+    guard, log = Guard(Study(str(tmp_path), {}, {}, None, {})), logs / "methods.log"
+    guard.check_outputs(Record(log, "s"), [table], log)
+    table.write_text("the user's")
+    with pytest.raises(InputError, match=r"methods\.csv would be replaced"):
+        Guard(guard.study).check_outputs(Record(log, "s"), [table], log)
+
+
+@pytest.mark.parametrize(
+    ("change", "redone", "kept"),
+    [
+        ("priors: {emission: 2}", "configuration", {"levels", "count", "refine"}),
+        ("states: 2", "refine", {"configuration", "pcca", "score_sizes"}),
+        ("clustering: shc", "levels", {"count", "refine"}),
+        ("pcca_cut: mean", "pcca", {"levels", "configuration", "refine"}),
+        ("timestep: 1 ns", "model", {"refine", "configuration"}),
+        ("seed: 1", "bootstrap", {"model", "refine"}),
+        ("source: 1", "motion", {"kinetics", "merging"}),
+    ],
+)
+def test_a_changed_setting_reruns_what_depends_on_it(copied, change, redone, kept):
+    configure(copied, data=f"assignments: d.npy\n    {change}")
+    jobs = dry_run(copied, *CONFIG)
+    assert redone in jobs
+    assert not kept & set(jobs)

@@ -80,6 +80,7 @@ def test_a_row_without_data_follows_the_model():
     assert result.kinetics.predict(100)[2, 2] == pytest.approx(0.14, abs=0.04)
 
 
+@pytest.mark.slow
 def test_the_route_runs_the_way_that_was_seen(tmp_path):
     np.save(tmp_path / "d.npy", leaving(0, life=100)[0])  # so state 0 is the sink
     (tmp_path / "my.yaml").write_text(f"systems:\n  s:\n    assignments: d.npy\n{TINY_GRID}")

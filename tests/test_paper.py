@@ -30,6 +30,7 @@ SMALL = """
 """
 
 
+@pytest.mark.slow
 def test_from_simulation_to_the_papers_figures_and_claims(tmp_path):
     hairpin = (ROOT / "config" / "hairpin.yaml").read_text().replace("  hairpin:", "  trpzip2:")
     (tmp_path / "hairpin.yaml").write_text(hairpin)
@@ -87,6 +88,7 @@ def server(tmp_path, monkeypatch):
         running.shutdown()
 
 
+@pytest.mark.slow
 def test_replicate_downloads_and_judges(server, tmp_path):
     (tmp_path / "my.yaml").write_text(
         "systems: {trpzip2: {grid: {cutoffs: [0.8, 0.9], levels: [4]}}}\n"

@@ -66,6 +66,7 @@ def assert_printed(folder, output):
 
 
 @pytest.mark.parametrize("folder", [V2, V3], ids=["v2", "v3"])
+@pytest.mark.slow
 def test_a_later_releases_program_prints_what_it_did(folder):
     assert_printed(folder, run([sys.executable, "-W", "ignore", "program.py"], folder))
 
@@ -103,6 +104,7 @@ def assert_same_tables(old_folder, new_folder):
         pd.testing.assert_frame_equal(new.iloc[:, : old.shape[1]], old, rtol=1e-6, obj=path.name)
 
 
+@pytest.mark.slow
 def test_the_config_gives_the_same_tables_in_its_old_results_folder(tmp_path):
     shutil.copytree(V1, tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile)
     hneg(tmp_path, "run", "--cores", 2, "--configfile", "config.yaml")
@@ -112,6 +114,7 @@ def test_the_config_gives_the_same_tables_in_its_old_results_folder(tmp_path):
     assert folder_version(folder) == archive_version(folder / "counts.npz") == FORMAT
 
 
+@pytest.mark.slow
 def test_the_second_releases_config_gives_the_same_tables_in_its_old_folder(tmp_path):
     shutil.copytree(V2, tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile)
     hneg(tmp_path, "run", "--cores", 2, "--configfile", "config.yaml")
@@ -120,6 +123,7 @@ def test_the_second_releases_config_gives_the_same_tables_in_its_old_folder(tmp_
     assert_same_tables(V2 / "lumped", tmp_path / "lumped")
 
 
+@pytest.mark.slow
 def test_the_third_releases_config_and_commands_give_the_same_tables(tmp_path):
     shutil.copytree(V3, tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile)
     hneg(tmp_path, "apply", "results/peptide", "md/run1.xtc", "--out", "applied")
@@ -132,6 +136,7 @@ def test_the_third_releases_config_and_commands_give_the_same_tables(tmp_path):
         assert_same_tables(V3 / name, tmp_path / name)
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_same_tables_in_its_old_folder(tmp_path):
     shutil.copytree(V1 / "lumped", tmp_path, dirs_exist_ok=True)
     hneg(V1, "lump", "dtrajs.npy", "--lag", 2, "--out", tmp_path)

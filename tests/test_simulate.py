@@ -78,6 +78,7 @@ def test_a_blown_up_run_is_an_error(tmp_path):
 @pytest.mark.parametrize(
     ("name", "atoms"), [("alanine", 10), pytest.param("trpzip2", 116, marks=needs_data)]
 )
+@pytest.mark.slow
 def test_the_all_atom_protocols_for_a_moment(tmp_path, name, atoms):
     short = {
         "equilibration": 0.1,

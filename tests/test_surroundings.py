@@ -36,12 +36,14 @@ def result_and_hits(package, **variables):
     return run([sys.executable, "-c", PROGRAM], package.parents[1], env=env).split()
 
 
+@pytest.mark.slow
 def test_a_cached_kernel_follows_an_edit_to_what_it_calls(package):
     assert [result_and_hits(package) for _ in range(2)] == [["2", "0"], ["2", "1"]]
     (package / "callee.py").write_text(CALLEE.format(21))
     assert result_and_hits(package) == ["42", "0"]
 
 
+@pytest.mark.slow
 def test_a_read_only_package_and_home_get_a_temporary_cache(package, tmp_path):
     # Root can write to any folder, but not into a file.
     (package / "__pycache__").touch()

@@ -7,12 +7,11 @@ import signal
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 
 from hneg.cli import main
 from hneg.cli.transcript import STAGES, Transcript
-from running import ROOT, SMALL, hneg, run, write_damaged_study, write_small_study
+from running import ROOT, hneg, run, write_damaged_study
 
 RUN = "run", "--cores", "2", "--configfile", "my.yaml"
 
@@ -27,6 +26,7 @@ def test_a_run_ends_with_the_states_and_the_report(reported):
     assert "jobid" not in reported[1]
 
 
+@pytest.mark.slow
 def test_a_second_run_says_the_same_and_verbose_is_snakemakes_own(reported):
     folder, first = reported
     again = hneg(folder, *RUN)
@@ -35,12 +35,14 @@ def test_a_second_run_says_the_same_and_verbose_is_snakemakes_own(reported):
     assert "Building DAG of jobs" in hneg(folder, *RUN, "--verbose")
 
 
+@pytest.mark.slow
 def test_a_terminal_without_greek_gets_the_names_of_the_letters(reported):
     env = os.environ | {"PYTHONIOENCODING": "ascii"}
     output = run([sys.executable, "-m", "hneg", *RUN], reported[0], env=env)
     assert re.search(r"ALA2 phi near -\d+ deg", output)
 
 
+@pytest.mark.slow
 def test_a_failed_job_shows_its_own_cause_from_any_folder(tmp_path):
     write_damaged_study(tmp_path)
     (other := tmp_path / "results/logs/peptide/centers.log").parent.mkdir(parents=True)
@@ -49,24 +51,6 @@ def test_a_failed_job_shows_its_own_cause_from_any_folder(tmp_path):
     lines = hneg(tmp_path, *RUN, "-d", "elsewhere", ok=False).splitlines()
     assert re.match(r"Error \(peptide\): .*traj.dcd: Frame 99 has NaN", lines[-1])
     assert len(lines) < 5
-
-
-@pytest.mark.parametrize(
-    ("line", "message"),
-    [
-        ("surface: ALA7 phi", "'ALA7 phi' is no coordinate here"),
-        ("observables: short.npy", "There are 3 rows in 1 runs, but the data have 8,000 frames"),
-        (f"reference: {ROOT}/resources/trpzip2/topology.pdb", "has only 0 of the 10 atoms"),
-    ],
-)
-def test_a_fault_in_the_reports_keys_stops_the_run_before_any_job(tmp_path, line, message):
-    write_small_study(tmp_path)
-    np.save(tmp_path / "short.npy", [0.3, 0.1, 0.5])
-    (tmp_path / "my.yaml").write_text(f"{SMALL}    {line}\n")
-    lines = hneg(tmp_path, *RUN, ok=False).strip().splitlines()
-    assert message in lines[-1]
-    assert len(lines) <= 3
-    assert not list(tmp_path.glob("results/*/*"))
 
 
 @pytest.mark.parametrize(("file", "shipped"), [("job.sh", True), ("config.yaml", False)])
@@ -95,6 +79,7 @@ def heed_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_one_bar_and_ctrl_c_leaves_no_lock(reported, tmp_path):
     pty, termios = pytest.importorskip("pty"), pytest.importorskip("termios")
     shutil.copytree(

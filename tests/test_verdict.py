@@ -152,6 +152,7 @@ def test_the_real_tempering_run_has_its_period():
     assert "period of 20 frames" in " ".join(x.text for x in hneg.lump(10 * phi + psi, 5).findings)
 
 
+@pytest.mark.slow
 def test_without_kinetics_there_are_states_and_populations_alone(tmp_path):
     np.save(tmp_path / "d.npy", dtraj := exchanged(np.random.default_rng(0), 6000, 5))
     config = f"systems:\n  s:\n    assignments: d.npy\n    lag: 1\n    timestep: 2 ps\n{TINY_GRID}"

@@ -16,7 +16,7 @@ from hneg import InputError, LumpingWarning
 from hneg.config.study import load
 from hneg.io.coordinates.packs import read_pack
 from hneg.simulate import gromacs, water
-from running import IN_WATER, alanine, hneg, needs_gromacs, planned, preset, run
+from running import IN_WATER, alanine, dry_run, hneg, needs_gromacs, preset, run
 
 PROTOCOL = preset("regenerate.yaml", "alanine")
 
@@ -49,9 +49,9 @@ def test_the_rules_give_whole_molecules_in_431_waters(simulated):
 def test_a_finished_simulation_is_not_repeated_and_other_settings_spare_it(simulated):
     words = "--configfile", "my.yaml", "other.yaml", "--", "freeze"
     (simulated / "other.yaml").write_text("systems: {alanine: {simulate: {minutes: 5}}}")
-    assert "gromacs_chain" not in planned(simulated, *words)
+    assert "gromacs_chain" not in dry_run(simulated, *words)
     (simulated / "other.yaml").write_text("systems: {alanine: {simulate: {temperature: 350}}}")
-    assert planned(simulated, *words)["gromacs_chain"] == 2
+    assert dry_run(simulated, *words)["gromacs_chain"] == 2
     assert gromacs.chain_path(PROTOCOL, 0) != gromacs.chain_path(replace(PROTOCOL, seed=1), 0)
 
 
@@ -72,6 +72,7 @@ def test_a_killed_chain_goes_on_from_its_last_run_and_ends_the_same(simulated, t
     assert (tmp_path / "chain" / whole.name).read_bytes() == whole.read_bytes()
 
 
+@pytest.mark.slow
 def test_a_missing_gmx_says_how_to_install_it(tmp_path, monkeypatch):
     (tmp_path / "bin").mkdir()
     for program in ("bash", "dirname", "tee", "which"):

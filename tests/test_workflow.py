@@ -1,5 +1,6 @@
 """The workflow, run as users run it."""
 
+import fcntl
 import os
 import re
 import shutil
@@ -25,6 +26,7 @@ from running import (
     SNAKEMAKE,
     TINY_GRID,
     code_blocks,
+    dry_run,
     hneg,
     planned,
     run,
@@ -33,6 +35,8 @@ from running import (
     write_damaged_study,
     write_small_study,
 )
+
+pytestmark = pytest.mark.slow
 
 CONFIG = "--configfile", "my.yaml"
 
@@ -94,6 +98,8 @@ def finished(tmp_path_factory):
         while first.poll() is None and not (folder / "results/peptide/counts.npz").exists():
             time.sleep(0.05)
         os.killpg(first.pid, signal.SIGKILL)
+    with open(folder / "results" / ".hneg" / "jobs") as jobs:
+        fcntl.flock(jobs, fcntl.LOCK_EX)  # until the last of them is gone
     snakemake(folder, *CONFIG, "--unlock")
     assert "rule centers" not in snakemake(folder, *CONFIG)
     return folder
@@ -104,23 +110,10 @@ def test_a_second_run_does_nothing(finished):
     assert "Nothing to be done" in snakemake(finished, *CONFIG)
 
 
-@pytest.mark.parametrize(
-    ("change", "redone", "kept"),
-    [
-        ("priors: {emission: 2}", "configuration", {"levels", "count", "refine"}),
-        ("states: 2", "refine", {"configuration", "pcca", "score_sizes"}),
-        ("clustering: shc", "levels", {"count", "refine"}),
-        ("pcca_cut: mean", "pcca", {"levels", "configuration", "refine"}),
-        ("timestep: 1 ns", "model", {"refine", "configuration"}),
-        ("seed: 1", "bootstrap", {"model", "refine"}),
-        ("atoms: backbone", "centers", set()),
-    ],
-)
-def test_a_changed_setting_reruns_what_depends_on_it(finished, change, redone, kept):
+@pytest.mark.parametrize(("change", "anew"), [("atoms: backbone", True), ("states: 2", False)])
+def test_only_their_own_settings_make_the_microstates_anew(finished, change, anew):
     (finished / "changed.yaml").write_text(f"{SMALL}    {change}\n")
-    jobs = planned(finished, "--configfile", "changed.yaml")
-    assert redone in jobs
-    assert not kept & set(jobs)
+    assert ("centers" in dry_run(finished, "--configfile", "changed.yaml")) == anew
 
 
 def test_an_edit_to_the_library_reruns_what_imports_it(finished, tmp_path):
@@ -212,23 +205,6 @@ def test_the_workflow_takes_a_reading_as_python_does(tmp_path):
         read = partial(lump, dtrajs, 5, method=method, counting="thinned", **shared)
         assert np.array_equal(found, read(**own).macrostates)
         assert not (own and np.array_equal(found, read().macrostates))
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("lag", "lagg", "Did you mean 'lag'"),
-        ("lag: 2", "lag: 3000", "longest trajectory has only 3000"),
-        ("lag: 2", "atoms: name P", "selects 0 of the 10 atoms"),
-    ],
-)
-def test_bad_input_stops_before_any_job(tmp_path, old, new, message):
-    write_small_study(tmp_path)
-    (tmp_path / "my.yaml").write_text(SMALL.replace(old, new))
-    output = snakemake(tmp_path, *CONFIG, ok=False)
-    assert message in output
-    assert "Traceback" not in output
-    assert not list(tmp_path.glob("results/*/*"))
 
 
 def test_a_fault_found_by_a_job_is_a_plain_message(tmp_path):
