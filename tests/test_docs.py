@@ -2,12 +2,13 @@
 
 import doctest
 import importlib
+import inspect
 import re
 
 import pytest
 
 import hneg
-from running import ROOT, code_blocks
+from running import ROOT, code_blocks, write_small_study
 
 SOURCE = ROOT / "src"
 WITH_EXAMPLES = [
@@ -15,6 +16,7 @@ WITH_EXAMPLES = [
     for path in sorted(SOURCE.rglob("*.py"))
     if ">>>" in path.read_text()
 ]
+HELPERS = ("load_models", "analysis_of", "on_plane")  # that scripts take from hneg.stages
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("[cr]*/README.md")]
 
 
@@ -24,7 +26,7 @@ def test_docstring_examples(name):
     assert result.attempted > 0 == result.failed
 
 
-@pytest.mark.parametrize("function", [hneg.lump, hneg.kcenters, hneg.Lumping])
+@pytest.mark.parametrize("function", [hneg.fit, hneg.lump, hneg.kcenters, hneg.Lumping])
 def test_the_public_calls_have_an_example(function):
     assert ">>>" in function.__doc__
 
@@ -49,3 +51,50 @@ def test_the_functions_that_the_method_page_names_exist():
 def test_links_lead_somewhere(page):
     targets = re.findall(r'(?:\]\(|src=")(?!http)([^)#"]+)', page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_guide_is_short():
+    listed = (ROOT / "docs/index.md").read_text().partition("Guide\n")[2].partition("```")[0]
+    pages = [next((ROOT / "docs").glob(f"{x}.*")) for x in re.findall(r"^\w+$", listed, re.M)]
+    assert len(pages) > 5
+    assert sum(len(page.read_text().split()) for page in [*pages, ROOT / "README.md"]) <= 6000
+
+
+def test_the_reference_has_every_public_name():
+    page = (ROOT / "docs/api.md").read_text()
+    assert [name for name in hneg.__all__ if f":: hneg.{name}" not in page] == []
+
+
+def test_every_stage_says_what_it_takes_and_returns():
+    scripts = "".join(path.read_text() for path in (ROOT / "workflow/scripts").glob("*.py"))
+    imports = re.findall(r"^from (hneg\.stages[\w.]+) import (.*)", scripts, re.M)
+    called = {
+        getattr(importlib.import_module(module), name)
+        for module, names in imports
+        for name in names.split(", ")
+    }
+    stages = [x for x in called if inspect.isfunction(x) and x.__name__ not in HELPERS]
+    assert len(stages) > 20
+    for stage in stages:
+        assert "Returns" in stage.__doc__, stage
+        named = re.findall(r"\w+", " ".join(re.findall(r"^ +(.*) : ", stage.__doc__, re.M)))
+        assert named == list(inspect.signature(stage).parameters), stage
+
+
+@pytest.mark.slow
+def test_the_python_page(tmp_path, monkeypatch):
+    write_small_study(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    exec("".join(code_blocks("python.md", "python")), {})
+    assert (tmp_path / "timescales.pdf").exists()
+    assert "Metastable states of system" in (tmp_path / "from_python/report.html").read_text()
+
+
+@pytest.mark.slow
+def test_the_notebook_shows_its_states_and_figures():
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    notebook = nbformat.read(ROOT / "docs" / "example.ipynb", 4)
+    nbclient.execute(notebook, cwd=ROOT / "docs", timeout=600)
+    shown = [x.get("data", {}) for cell in notebook.cells for x in cell.get("outputs", ())]
+    assert sum("image/png" in each for each in shown) == 2
+    assert any("lifetime (95%)" in each.get("text/html", "") for each in shown)

@@ -5,20 +5,20 @@ import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 
-from hneg.figures import catalogue
+from hneg.config import catalogue
+from hneg.stages.pipeline import Pipeline
 from running import ROOT
 
 PACKAGE = ROOT / "src" / "hneg"
-# A folder or module may import only those before it.
-ORDER = re.findall(
-    r"\w+",
-    "arraytypes errors findings limits progress chemistry markov io lumping config compiled biased "
-    "microstates kinetics judgement states binding tables groups figures simulate paper compare "
-    "workflow report result api finished cli compat",
+LISTED = (
+    (ROOT / "CONTRIBUTING.md").read_text().partition("\nsrc/hneg/\n")[2].partition("\nworkflow/")[0]
 )
+# A folder or module may import only those before it.
+ORDER = re.findall(r"(?:^  |(?<=\.py)  )(\w+)(?:/|\.py)", LISTED, re.MULTILINE)
 # Where the package and its caches are is needed by the kernels, below the rest of the config.
 ANYWHERE = r"compiled|config\.(bundle|caches|digest)"
 NOT_IMPORTED = {
@@ -67,11 +67,19 @@ def test_a_rule_and_its_script_have_one_name():
     assert {script for _, script in pairs} == scripts
 
 
-@pytest.mark.parametrize("name", catalogue.OF_SYSTEM)
-def test_a_figure_in_the_catalogue_has_its_functions_a_caption_and_a_place(name):
-    entry, texts = catalogue.OF_SYSTEM[name], ROOT / "workflow" / "report"
-    assert callable(catalogue.function(name, "draw"))
-    assert not entry.table or callable(catalogue.function(name, "table"))
+@pytest.mark.parametrize("path", catalogue.WRITTEN)
+def test_an_output_in_the_catalogue_has_its_step_and_its_line_in_the_manual(path):
+    entry = catalogue.WRITTEN[path]
+    assert entry.step == "hneg" or hasattr(Pipeline, entry.step)
+    assert set(entry.needs.split()) <= set(catalogue.CONDITIONS)
+    assert (entry.step == "view") == bool(entry.view and callable(resolve_name(entry.view)))
+    assert path.startswith("figures/") or f"`{path}" in (ROOT / "docs/outputs.md").read_text()
+
+
+@pytest.mark.parametrize("name", catalogue.FIGURES)
+def test_a_figure_in_the_catalogue_has_its_function_a_caption_and_a_place(name):
+    entry, texts = catalogue.FIGURES[name], ROOT / "workflow" / "report"
+    assert callable(resolve_name(entry.draw))
     assert "." in (texts / f"{name}.rst").read_text()
     assert f'show("{entry.place}")' in (texts / "system.html").read_text()
 
