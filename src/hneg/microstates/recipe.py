@@ -151,7 +151,7 @@ class Recipe:
         with threadpool_limits(1):
             wanted, scores, best = self._candidates(), None, 0
             if [each.kind for each in wanted] != ["rmsd"]:
-                sample, values = self.sampled(wanted)
+                sample, values = self.sampled(wanted, threads=threads)
                 if len(wanted) > 1 and len(sample.pairs) >= PAIRS_PER_FEATURE:
                     scores = contest(sample, wanted, values, self.dimensions or DIMENSIONS, threads)
                     best = winner(wanted, scores)
@@ -166,7 +166,9 @@ class Recipe:
                 del values
         return self._by_rmsd(wanted, best, scores, threads)
 
-    def sampled(self, wanted: list[Features], sharing: int = 1) -> tuple[Sample, list[Floats]]:
+    def sampled(
+        self, wanted: list[Features], sharing: int = 1, threads: int | None = 1
+    ) -> tuple[Sample, list[Floats]]:
         """A sample, and each set of features for it. So many systems are `sharing` the room."""
         numbers = sum(each.size for each in wanted)
         room = self.subsample or min(streaming.SUBSAMPLE, SAMPLE_NUMBERS // numbers) // sharing
@@ -177,7 +179,7 @@ class Recipe:
             return sample, read_features(sample, self.arrays.chunks, wanted)
         atoms = np.unique(np.concatenate([each.atoms for each in wanted]))
         local = [each.within(atoms) for each in wanted]
-        return sample, read_features(sample, chunks_of(self.source, atoms), local)
+        return sample, read_features(sample, chunks_of(self.source, atoms), local, threads)
 
     def _candidates(self) -> list[Features]:
         if self.arrays:

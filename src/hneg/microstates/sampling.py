@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -62,16 +64,23 @@ def read_rows(file: Ints, frame: Ints, chunks: Chunks) -> Iterator[tuple[Ints, F
             bar.update()
 
 
-def read_features(sample: Sample, chunks: Chunks, wanted: Sequence[Features]) -> list[Floats]:
+def read_features(
+    sample: Sample, chunks: Chunks, wanted: Sequence[Features], threads: int | None = 1
+) -> list[Floats]:
     """Each set of features for the sample's rows, from one pass through the files."""
     values: list[Floats] = [
         np.empty((len(sample.file), each.size), _precision(each)) for each in wanted
     ]
-    for rows, frames in read_rows(sample.file, sample.frame, chunks):
-        for table, features in zip(values, wanted, strict=True):
-            size = max(1, BATCH // features.work)
-            for first in range(0, len(rows), size):
-                table[rows[first : first + size]] = features.of(frames[first : first + size])
+
+    def fill(rows: Ints, frames: Floats, index: int) -> None:
+        size = max(1, BATCH // wanted[index].work)
+        for first in range(0, len(rows), size):
+            part = slice(first, first + size)
+            values[index][rows[part]] = wanted[index].of(frames[part])
+
+    with ThreadPoolExecutor(min(threads or 2, 2)) as pool:
+        for rows, frames in read_rows(sample.file, sample.frame, chunks):
+            list(pool.map(partial(fill, rows, frames), range(len(wanted))))
     return values
 
 

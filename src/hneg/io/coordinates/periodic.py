@@ -23,6 +23,7 @@ LINK = 0.5  # nm; ... that is at most this far away, as a coarse-grained bead is
 CONTACT = 0.8  # nm; a link, or a contact between pieces, holds while it is no longer than this
 SAMPLED = 500  # contacts are looked for among this many atoms of a piece
 OUTLINE = 100  # atoms that stand for the polymer when a ligand is placed
+SMALL = 1000  # atoms, up to which all pairs are measured at once
 AHEAD = 64  # frames for which the same contacts are tried
 
 
@@ -48,9 +49,11 @@ def bond_lengths(xyz: Floats, boxes: Floats | None, pairs: Ints) -> Floats:
 def _links(xyz: Floats, box: Floats) -> Ints:
     """Pairs of atoms that span the pieces of one frame. Most of them are bonds."""
     size = len(xyz)
-    found = [np.empty((0, 3))]
-    for back in range(1, min(WINDOW, size - 1) + 1):
-        pairs = np.column_stack([np.arange(size - back), np.arange(back, size)])
+    found, backs = [np.empty((0, 3))], range(1, min(WINDOW, size - 1) + 1)
+    batches = [np.column_stack([np.arange(size - back), np.arange(back, size)]) for back in backs]
+    if batches and size <= SMALL:
+        batches = [np.concatenate(batches)]
+    for pairs in batches:
         (images,), (lengths,) = _spans(xyz[None], box[None], pairs)
         # A link across the boundary comes last, so that a whole molecule needs none.
         weights = lengths + 1e-6 + LINK * images.any(axis=1)
