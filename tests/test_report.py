@@ -107,7 +107,9 @@ def test_a_result_shows_its_table_and_plots(blocks, tmp_path):
     assert html.count("<tr>") == blocks
     assert all(f"<td>{number(100 * share)}" in html for share in result.populations)
     figure = result.plot()
-    assert {"Slow eigenvector 1", "Time (frames)"} <= {axes.get_xlabel() for axes in figure.axes}
+    assert {"Slow eigenvector 1 (rank)", "Time (frames)"} <= {x.get_xlabel() for x in figure.axes}
+    if blocks > 1:  # the surface is not nearly empty
+        assert np.isfinite(figure.axes[0].images[0].get_array().filled(np.nan)).mean() > 0.2
     figure.savefig(tmp_path / "plot.png")
     from_counts = hneg.lump(result._counts.matrix, 1).plot()
     assert "Time (frames)" not in {axes.get_xlabel() for axes in from_counts.axes}

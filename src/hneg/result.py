@@ -195,7 +195,8 @@ class Lumping:
     def plot(self) -> "Figure":
         """Draw the free energy, the network between the states, and each trajectory's states.
 
-        The free energy is that of the report. Counts have no trajectories to draw.
+        The free energy is that of the report. With microstates alone, it is on their ranks along
+        the two slowest eigenvectors. Counts have no trajectories to draw.
 
         Returns
         -------
@@ -207,7 +208,7 @@ class Lumping:
 
         fitted = self._pipeline.model
         timeline = views.timeline(fitted) if fitted.macro else None
-        return overview(self._outputs.table("figures/surface"), views.network(fitted), timeline)
+        return overview(self._outputs.surface(), views.network(fitted), timeline)
 
     @property
     def transition_matrix(self) -> Floats:

@@ -44,9 +44,10 @@ def _states(outputs: Outputs) -> str:
 
 def _surface(outputs: Outputs) -> str:
     try:
-        png, size = outputs.figure("surface")._repr_png_()  # type: ignore[attr-defined]
+        figure = outputs.figure("surface", outputs.surface())
     except InputError as error:  # the trajectories may have been moved since
         return f"<p>The surface cannot be drawn. {html.escape(str(error))}</p>"
+    png, size = figure._repr_png_()  # type: ignore[attr-defined]
     data = base64.b64encode(png).decode()
     return f'<img src="data:image/png;base64,{data}" width="{size["width"]}" alt="The free energy">'
 

@@ -74,14 +74,24 @@ class Outputs:
         with self.at_home(), gathering():
             return as_read_back(self.pipeline.table(name), self.pipeline.system["stand_in"])
 
-    def figure(self, name: str) -> "Figure":
+    def surface(self) -> pd.DataFrame:
+        """For a notebook: the report's, unless that is on the eigenvectors of the microstates."""
+        from hneg.tables.surface import ranked_surface
+
+        table, fitted = self.table("figures/surface"), self.pipeline.model
+        if "name" in table and table["name"].dropna().str.startswith("Slow eigenvector").all():
+            populations = fitted.model.stationary_distribution
+            return ranked_surface(fitted.as_estimated, fitted.macrostates, populations)
+        return table
+
+    def figure(self, name: str, table: pd.DataFrame | None = None) -> "Figure":
         import matplotlib as mpl
 
         from hneg.figures.draw import drawn
         from hneg.figures.style import SETTINGS
 
         about = {key: self.pipeline.system[key] for key in ("stand_in", "note", "method")}
-        figure = drawn(name, self.table(f"figures/{name}"), **about)
+        figure = drawn(name, self.table(f"figures/{name}") if table is None else table, **about)
         with mpl.rc_context(SETTINGS):
             figure.draw_without_rendering()  # ticks take their size when they are first drawn
         return figure

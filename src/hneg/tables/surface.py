@@ -3,10 +3,14 @@
 import numpy as np
 import pandas as pd
 from scipy import ndimage
+from scipy.stats import rankdata
 
-from hneg.arraytypes import Floats
+from hneg.arraytypes import Floats, Ints
+from hneg.markov.counts import Counts
+from hneg.states.material import Material
 from hneg.states.quantities import Quantity
 from hneg.states.sample import StateSample
+from hneg.states.survey import survey
 
 FEWEST_BINS, MOST_BINS = 30, 72  # along an axis
 POINTS = 3000  # that show where the states lie
@@ -35,6 +39,7 @@ def surface_table(
     sample: StateSample,
     populations: Floats,
     extent: list[Floats] | None = None,
+    bins: int | None = None,
 ) -> pd.DataFrame:
     """A row for each occupied `bin`, for each state's `peak`, and for some of its `point`s.
 
@@ -48,7 +53,7 @@ def surface_table(
     values, state, weight = values[known], sample.state[known], sample.weight[known]
     weight = weight * populations[state] / np.bincount(state, weight)[state]
     extent = [each[np.isfinite(each)] for each in extent] if extent else list(values.T)
-    bins = int(np.clip(np.sqrt(len(extent[0])) / 4, FEWEST_BINS, MOST_BINS))
+    bins = bins or int(np.clip(np.sqrt(len(extent[0])) / 4, FEWEST_BINS, MOST_BINS))
     edges = [_edges(each, column, bins) for each, column in zip(plane, extent, strict=True)]
     for quantity, column, ends in zip(plane, values.T, edges, strict=True):
         if quantity.period:  # programs let an angle run past the end of its turn
@@ -76,3 +81,17 @@ def surface_table(
         for quantity, ends in zip(plane, edges, strict=True)
     ]
     return pd.concat([*parts, pd.DataFrame(axes)], ignore_index=True)
+
+
+def ranked_surface(counts: Counts, macrostates: Ints, populations: Floats) -> pd.DataFrame:
+    """The microstates by their ranks along the slowest eigenvectors.
+
+    On the eigenvectors themselves, a few rare microstates push all others into one corner.
+    """
+    found = survey(Material(), counts, macrostates, populations)
+    plane = {
+        axis._replace(name=f"{axis.name} (rank)"): rankdata(values)
+        for axis, values in found.plane.items()
+    }
+    bins = int(np.clip(np.sqrt(len(found.sample.state)), 4, MOST_BINS))
+    return surface_table(plane, found.sample, populations, bins=bins)
