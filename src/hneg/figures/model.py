@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator
 
 from hneg.figures import molecules
 from hneg.figures.style import (
@@ -83,7 +83,7 @@ def chapman_kolmogorov(table: pd.DataFrame) -> Figure:
         axes.set_xscale("log")
         axes.set(title=f"State {state}", ylim=(0, 1.05), xlabel=f"Time ({table['unit'].iloc[0]})")
         axes.xaxis.set_major_locator(LogLocator(numticks=4))
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.minorticks_off()  # in a dozen panels, they took half the time of drawing
     for axes in panels[:, 0]:
         axes.set_ylabel("Probability in the state")
     figure.legend(keys.values(), keys, loc="outside lower center", ncols=2)

@@ -45,18 +45,18 @@ def _ribbon(table: pd.DataFrame, shade: ScalarMappable) -> list[Patch]:
 def _sticks(table: pd.DataFrame) -> list[Patch]:
     """Each half of a bond has the colour of its atom, and is darker further back."""
     atoms, bonds = table[table["item"] == "atom"].set_index("id"), table[table["item"] == "bond"]
-    xyz = dict(zip(atoms.index, atoms[["x", "y", "z"]].to_numpy(), strict=True))
-    patches = []
-    for pair in zip(bonds["id"], bonds["target"], strict=True):
-        for atom, other in (pair, pair[::-1]):
-            start, end = xyz[atom], (xyz[atom] + xyz[other]) / 2
-            along = (end - start) * [1, 1, 0]
-            along *= STICK / (np.linalg.norm(along) + 1e-12)
-            across, start = np.cross(along, [0, 0, 1]), start - 0.5 * along
-            corners = np.array([start + across, end + across, end - across, start - across])
-            rgb = np.array(mpl.colors.to_rgb(ELEMENTS.get(atoms.at[atom, "element"], "pink")))
-            patches.append((corners, rgb * np.clip(0.88 + 0.2 * start[2], 0.65, 1)))
-    return patches
+    if bonds.empty:
+        return []
+    pairs = bonds[["id", "target"]].to_numpy()
+    own, other = atoms.loc[pairs.ravel()], atoms.loc[pairs[:, ::-1].ravel()]
+    start = own[["x", "y", "z"]].to_numpy(float)
+    end = (start + other[["x", "y", "z"]].to_numpy(float)) / 2
+    along = (end - start) * [1, 1, 0]
+    along *= STICK / (np.linalg.norm(along, axis=1, keepdims=True) + 1e-12)
+    across, start = np.cross(along, [0, 0, 1]), start - 0.5 * along
+    corners = np.stack([start + across, end + across, end - across, start - across], axis=1)
+    rgb = mpl.colors.to_rgba_array([ELEMENTS.get(x, "pink") for x in own["element"]])[:, :3]
+    return list(zip(corners, rgb * np.clip(0.88 + 0.2 * start[:, 2:], 0.65, 1), strict=True))
 
 
 def _cartoon(axes: Axes, table: pd.DataFrame, shade: ScalarMappable) -> None:

@@ -32,8 +32,11 @@ from hneg.config.bundle import ROOT
 LOADED = (
     "pandas",
     "numba",
+    "snakemake.io",
     "hneg.workflow.job",
     "hneg.stages.clustering",
+    "hneg.groups.handover",
+    "sklearn.cluster",
     "hneg.lumping.refined.state_count",
     "scipy.stats",
     "hneg.stages.pipeline",
