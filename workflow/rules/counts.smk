@@ -39,15 +39,6 @@ rule lag:
         run_script("lag.py", locals())
 
 
-def lags_of(wildcards):
-    """The systems whose chosen lags count, with this one first. A group takes the longest."""
-    own = wildcards.system
-    others = [name for name in members_with(own) if name != own]
-    if not has.needs_lag(SYSTEMS[own]):
-        return []
-    return [name for name in (own, *others) if has.needs_lag(SYSTEMS[name])]
-
-
 rule count:
     input:
         labelled,

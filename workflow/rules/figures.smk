@@ -34,12 +34,6 @@ rule study_tables:
         run_script("study_tables.py", locals())
 
 
-def views(prefix):
-    """The tables in this folder that need only the fitted model."""
-    paths = [Path(path) for path, entry in catalogue.WRITTEN.items() if entry.view]
-    return any_of(path.stem for path in paths if path.parent == Path(prefix))
-
-
 rule tabulate:
     """Any table for which the catalogue names a view."""
     input:

@@ -2,11 +2,6 @@
 # with other settings are neither mixed in nor lost.
 
 
-def whole_protocol(wildcards):
-    system = SYSTEMS[wildcards.system]
-    return Protocol(**plan.protocol_of(system, plan.simulation_jobs(system)[-1]))
-
-
 rule gromacs_box:
     """Solvate the molecule, and find the volume at 300 K and 1 bar."""
     output:
@@ -51,14 +46,6 @@ rule gromacs_chain:
         ),
     shell:
         "bash {params.script:q} {log:q} {params.box:q} {params.folder:q} {wildcards.runs} {params.settings}"
-
-
-def chain_file(suffix):
-    def path(wildcards):
-        chain = gromacs.chain_path(whole_protocol(wildcards), int(wildcards.job))
-        return f"<results>/{wildcards.system}/simulation/{chain}.{suffix}"
-
-    return path
 
 
 rule pack_chain:

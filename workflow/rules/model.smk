@@ -1,8 +1,3 @@
-def lumped_by(wildcards):
-    system = SYSTEMS[wildcards.system]
-    return "shared" if system["group"] else system["method"]
-
-
 rule model:
     """The recommended model: the lumping of the system's `method`, or that of its group."""
     input:

@@ -1,5 +1,5 @@
-# The files that the result of each stage loads from. A rule takes these as its input, and only the
-# user's own files, or those that its script asks for by name, have a name there.
+# The files that each stage writes, and those that its result loads from. A rule takes the latter as
+# its input. An input that has a name joins the settings of the rule's script.
 
 
 def in_folder(system, *files):
@@ -46,3 +46,28 @@ def lumped(method):
 def fitted(wildcards):
     own = in_folder(wildcards.system, "lumping.csv", "work/model.npz", "work/model.json")
     return own + counted(wildcards)
+
+
+def lags_of(wildcards):
+    """The systems whose chosen lags count, with this one first. A group takes the longest."""
+    own = wildcards.system
+    others = [name for name in members_with(own) if name != own]
+    if not has.needs_lag(SYSTEMS[own]):
+        return []
+    return [name for name in (own, *others) if has.needs_lag(SYSTEMS[name])]
+
+
+def lumped_by(wildcards):
+    system = SYSTEMS[wildcards.system]
+    return "shared" if system["group"] else system["method"]
+
+
+def lumpings_of_all_sizes(wildcards):
+    method = lumped_by(wildcards)
+    return f"<results>/{wildcards.system}/work/{method}.npz" if method in ("hneg", "pcca") else []
+
+
+def views(prefix):
+    """The tables in this folder that need only the fitted model."""
+    paths = [Path(path) for path, entry in catalogue.WRITTEN.items() if entry.view]
+    return any_of(path.stem for path in paths if path.parent == Path(prefix))

@@ -1,34 +1,3 @@
-# An upgrade must not repeat weeks of dynamics. Snakemake would do so for a newer script or a moved
-# environment, so the rules do not match a file that is finished and has the config's settings.
-FINISHED = any_of(plainly(simulations.finished, GUARD))
-
-
-def unfinished(applies):
-    return f"(?!(?:{FINISHED})$)(?:{systems_that(applies)})"
-
-
-def on_openmm(system):
-    return system["simulate"] and not gromacs.is_used(system)
-
-
-def simulation_minutes(wildcards, attempt):
-    return SYSTEMS[wildcards.system]["simulate"]["minutes"] * attempt
-
-
-def job_protocol(wildcards):
-    return plan.protocol_of(SYSTEMS[wildcards.system], int(wildcards.job))
-
-
-def job_physics(wildcards):
-    return simulations.settings_of(GUARD, wildcards.system, int(wildcards.job))
-
-
-def chain_notes(wildcards):
-    if not gromacs.is_used(SYSTEMS[wildcards.system]):
-        return []
-    return [file.removesuffix(".npz") + ".json" for file in simulated_files(wildcards.system)]
-
-
 rule download_structure:
     output:
         "<results>/downloads/1LE1.pdb",

@@ -120,11 +120,6 @@ rule motion:
         run_script("motion.py", locals())
 
 
-def lumpings_of_all_sizes(wildcards):
-    method = lumped_by(wildcards)
-    return f"<results>/{wildcards.system}/work/{method}.npz" if method in ("hneg", "pcca") else []
-
-
 rule merging:
     input:
         fitted,
