@@ -76,8 +76,9 @@ def test_every_stage_says_what_it_takes_and_returns():
     stages = [x for x in called if inspect.isfunction(x) and x.__name__ not in HELPERS]
     assert len(stages) > 20
     for stage in stages:
-        assert "Returns" in stage.__doc__, stage
-        named = re.findall(r"\w+", " ".join(re.findall(r"^ +(.*) : ", stage.__doc__, re.M)))
+        takes, returns, _ = stage.__doc__.partition("Returns")
+        assert returns, stage
+        named = re.findall(r"\w+", " ".join(re.findall(r"^ +(.*) : ", takes, re.M)))
         assert named == list(inspect.signature(stage).parameters), stage
 
 

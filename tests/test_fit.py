@@ -1,6 +1,7 @@
 """`hneg.fit`, and the tables, figures and folder of a result."""
 
 import pickle
+import sys
 from pathlib import Path
 
 import mdtraj
@@ -8,12 +9,15 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from tqdm import tqdm
 
 import hneg
 from describing import two_states
 from hneg.config import catalogue
+from hneg.progress import progress
 from hneg.stages.pipeline import Pipeline
 from planted import planted
+from releases import release
 from running import ROOT, alanine, dry_run, tables_in, write_small_study
 
 SMALL = {"lag": 2, "microstates": 20, "features": "torsions", "bootstrap": 2}
@@ -174,3 +178,32 @@ def blank(table):
 def test_save_leaves_the_workflows_results_alone(reported):
     with pytest.raises(hneg.InputError, match="has the results of the workflow"):
         hneg.lump([0, 0, 1, 1] * 50, 1).save(reported[0] / "results")
+
+
+def test_long_work_shows_its_progress_in_a_notebook(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "ipykernel", None)
+    monkeypatch.setattr("hneg.progress.tqdm", lambda **given: tqdm(**given | {"delay": 0}))
+    hneg.fit(alanine(10), lag=2)
+    shown = capsys.readouterr().err
+    assert all(f"{step}: " in shown for step in ("reading", "trying features", "refining"))
+    assert progress(1, "a step").mininterval < 1
+
+
+@pytest.mark.parametrize(("version", "name"), [(2, "peptide"), (3, "peptide"), (3, "biased")])
+def test_an_earlier_releases_results_give_their_tables_and_figures(version, name):
+    folder = release(version) / "results" / name
+    loaded = hneg.load(folder)
+    assert loaded.tables["states"].equals(pd.read_csv(folder / "states.csv"))
+    assert loaded.figures["surface"].axes
+    assert "population in %" in loaded._repr_html_()
+
+
+def test_a_new_table_needs_only_its_function_and_its_line_in_the_catalogue(tmp_path, monkeypatch):
+    entry = catalogue.File("view", "an example", "frames", "hneg.stages.views:network")
+    for listed in (catalogue.FILES, catalogue.WRITTEN):
+        monkeypatch.setitem(listed, "new.csv", entry)
+    np.save(tmp_path / "d.npy", dtrajs := planted(0, blocks=3, size=5, frames=4000)[0])
+    result = hneg.lump(dtrajs, 1)
+    assert result.tables["new"].equals(result.tables["figures/network"])
+    (tmp_path / "my.yaml").write_text("systems: {s: {assignments: d.npy, lag: 1}}")
+    assert dry_run(tmp_path, "--configfile", "my.yaml")["tabulate"] == 1

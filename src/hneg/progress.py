@@ -7,5 +7,6 @@ from tqdm import tqdm
 
 def progress(total: int | None, what: str) -> tqdm:
     # A log file gets a line now and then, not an animation.
-    interval = 0.2 if sys.stderr.isatty() else 15.0
+    is_watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    interval = 0.2 if is_watched else 15.0
     return tqdm(total=total, desc=what, delay=max(2.0, interval), mininterval=interval, leave=False)

@@ -16,6 +16,7 @@ from hneg.markov.splits import even_and_odd
 from hneg.microstates import tica
 from hneg.microstates.features import Features
 from hneg.microstates.sampling import Sample
+from hneg.progress import progress
 
 PROCESSES = 5
 PAIRS = 15_000  # of each half, at most
@@ -85,7 +86,12 @@ def contest(
     # The filter is set once for both threads, which would undo each other's.
     with warnings.catch_warnings(), ThreadPoolExecutor(min(threads or 2, 2)) as pool:
         warnings.simplefilter("ignore")
-        return np.reshape(list(pool.map(score, np.ndindex(len(candidates), 2))), (-1, 2))
+        scores = []
+        with progress(2 * len(candidates), "trying features") as bar:
+            for each in pool.map(score, np.ndindex(len(candidates), 2)):
+                scores.append(each)
+                bar.update()
+    return np.reshape(scores, (-1, 2))
 
 
 def winner(candidates: Sequence[Features], scores: Floats) -> int:

@@ -21,7 +21,16 @@ from hneg.stages.result import Folder, Result, Settings, Tables, stage
 from hneg.tables.model import Clock, states_table
 
 # `hneg.load` needs these to tell how the model was made.
-REMEMBERED = ("method", "states", "grid", "eigenvalues", "clustering", "priors", "kinetics")
+REMEMBERED = (
+    "method",
+    "states",
+    "grid",
+    "eigenvalues",
+    "clustering",
+    "priors",
+    "kinetics",
+    "stand_in",
+)
 
 
 @dataclass(eq=False)
