@@ -12,11 +12,11 @@ jobs:
   ci:
     runs-on: ubuntu-24.04
     timeout-minutes: 90
+    # The tests install Debian's Slurm, GROMACS and viewers, and make a network namespace.
+    container:
+      image: python:3.11-bookworm
+      options: --privileged --init
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
-        with:
-          python-version: "3.11"
       - uses: mamba-org/setup-micromamba@v2 # for actionlint
-      # It installs Slurm, GROMACS and the viewers, which needs root.
-      - run: sudo --preserve-env env "PATH=$PATH" .ci/run
+      - run: .ci/run
