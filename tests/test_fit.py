@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from matplotlib import pyplot
 from tqdm import tqdm
 
 import hneg
@@ -16,7 +17,7 @@ from describing import two_states
 from hneg.config import catalogue
 from hneg.progress import progress
 from hneg.stages.pipeline import Pipeline
-from planted import planted
+from planted import planted, same_partition
 from releases import release
 from running import ROOT, alanine, dry_run, tables_in, write_small_study
 
@@ -53,7 +54,7 @@ def test_fit_saves_what_the_workflow_writes_and_load_gives_the_same(
 def test_mdtraj_trajectories_give_what_their_files_do(tmp_path):
     write_small_study(tmp_path)
     files, top = sorted(tmp_path.glob("md/run*/traj.xtc")), tmp_path / "md" / "top.pdb"
-    from_files = hneg.fit(files, top, **SMALL)
+    from_files = hneg.fit(iter(files), top, **SMALL)
     loaded = hneg.fit([mdtraj.load(file, top=top) for file in files], **SMALL)
     assert loaded.verdict == from_files.verdict
     pd.testing.assert_frame_equal(loaded.tables["descriptors"], from_files.tables["descriptors"])
@@ -94,6 +95,9 @@ def test_arrays_of_features_with_weights_and_observables(runs):
     assert sorted(plain.populations) == pytest.approx(sorted([share, 1 - share]), abs=0.02)
     means = plain.tables["descriptors"].query("kind == 'observable'")["value"]
     assert sorted(means) == pytest.approx([0, 2], abs=0.01)
+    found = np.concatenate(plain.macrostate_trajectories)
+    assert same_partition(found, np.concatenate(paths))
+    assert np.array_equal(np.concatenate(plain.transform(plain.microstate_trajectories)), found)
     assert "side" in set(plain.tables["descriptors"]["name"])
 
     weighted = hneg.fit(features=features, weights=[1 + 2.0 * x for x in paths], states=2)
@@ -125,6 +129,8 @@ def test_fit_warns_as_lump_does_and_a_notebook_shows_intervals_and_a_surface():
     with pytest.warns(hneg.LumpingWarning, match="not connected"):
         fitted = hneg.fit(assignments=dtrajs, lag=1)
     assert fitted.findings == hneg.lump(dtrajs, 1).findings
+    joined = hneg.fit(assignments=np.concatenate(dtrajs), limits=list(map(len, dtrajs)), lag=1)
+    assert joined.verdict == fitted.verdict
     shown, row = fitted._repr_html_(), fitted.tables["populations"].iloc[0]
     assert f"({100 * row['low']:.3g} to {100 * row['high']:.3g})" in shown
     assert "data:image/png" in shown
@@ -196,6 +202,12 @@ def test_an_earlier_releases_results_give_their_tables_and_figures(version, name
     assert loaded.tables["states"].equals(pd.read_csv(folder / "states.csv"))
     assert loaded.figures["surface"].axes
     assert "population in %" in loaded._repr_html_()
+
+
+def test_a_first_releases_result_plots_though_it_stored_no_surface():
+    figure = hneg.load(release(1) / "results" / "blocks").plot()
+    assert figure.axes[0].get_xlabel() == "Slow eigenvector 1 (rank)"
+    pyplot.close(figure)
 
 
 def test_a_new_table_needs_only_its_function_and_its_line_in_the_catalogue(tmp_path, monkeypatch):

@@ -211,6 +211,17 @@ class Lumping:
         return overview(self._outputs.surface(), views.network(fitted), timeline)
 
     @property
+    def microstate_trajectories(self) -> list[Ints] | None:
+        """The microstate of each frame, with an array for each trajectory. Counts have none."""
+        microstates = self._pipeline.model.counted.microstates
+        return microstates.relabelled(microstates.names) if microstates else None
+
+    @property
+    def macrostate_trajectories(self) -> list[Ints] | None:
+        """The macrostate of each frame, likewise, or -1 for a frame that is left out."""
+        return [path.copy() for path in self._pipeline.model.macro] or None
+
+    @property
     def transition_matrix(self) -> Floats:
         """T, shape (n_states, n_states). T[i, j] is the probability of i → j in one lag."""
         return self._model.transition_matrix.copy()

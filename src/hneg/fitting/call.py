@@ -1,6 +1,7 @@
 """`hneg.fit`."""
 
 import tempfile
+from collections.abc import Iterator
 from contextlib import chdir
 from pathlib import Path
 from typing import Any
@@ -64,7 +65,11 @@ def fit(trajectories: Any = None, topology: Any = None, **keys: Any) -> Lumping:
     1  100000.0   ps
     """
     keys = {"trajectories": trajectories, "topology": topology, **keys}
-    keys = {key: value for key, value in keys.items() if value is not None}
+    keys = {
+        key: list(value) if isinstance(value, Iterator) else value  # as from Path.glob
+        for key, value in keys.items()
+        if value is not None
+    }
     if "simulate" in keys:
         raise InputError("fit does not simulate. Put `simulate` in a config, and use `hneg run`.")
     base = home = Path.cwd()

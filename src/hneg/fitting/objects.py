@@ -56,7 +56,10 @@ def _write_numbers(key: str, value: Any, stem: Path) -> Path:
             raise InputError(f"{key}: The rows differ in length. Give each as an array.") from None
         if array.dtype.kind not in "iuf" or array.ndim == 0 or np.ma.is_masked(value):
             raise InputError(f"{key}: Give paths, or a plain array of numbers for each run.")
-        np.save(path := stem.with_suffix(".npy"), array)
+        if key == "limits":  # which are read from text alone
+            np.savetxt(path := stem.with_suffix(".txt"), array, "%.17g")
+        else:
+            np.save(path := stem.with_suffix(".npy"), array)
     return path
 
 

@@ -18,7 +18,7 @@ from hneg.stages.labels import Labelled
 from hneg.stages.lumping import Lumped
 from hneg.stages.model import Fitted
 from hneg.stages.pipeline import Pipeline
-from hneg.stages.rates import Rates
+from hneg.stages.rates import Rates, judge_model
 from hneg.tables.model import Clock
 
 
@@ -67,7 +67,7 @@ def from_pickle(state: dict[str, Any]) -> Pipeline:
     findings = state["_raised"] if "_raised" in state else _examined_anew(state)
     made_of = state["_counts"], state["_choice"], state["method"], state["_priors"]
     pipeline = from_partition(*made_of, state.get("_weighted"))
-    pipeline.system["bootstrap"] = in_memory(has_frames=True)["bootstrap"]  # for the intervals
+    pipeline.system["bootstrap"] = 0  # without the microstates, nothing can be lumped anew
     facts = {
         "estimator": state.get("estimator", TRANSITIONS),
         "dynamics": state.get("_dynamics", True),
@@ -78,4 +78,5 @@ def from_pickle(state: dict[str, Any]) -> Pipeline:
     )
     fitted.macro = state["_macro"] or []
     pipeline.model, pipeline.rates = fitted, Rates(fitted, state["kinetics"], findings=findings)
+    pipeline.kinetics = judge_model(in_memory(has_frames=True), pipeline.rates)
     return pipeline

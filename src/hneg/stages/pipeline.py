@@ -18,7 +18,7 @@ from hneg.stages.lag import choose_lag
 from hneg.stages.lumping import Lumped
 from hneg.stages.model import Fitted, fit_model
 from hneg.stages.rates import Judged, Rates, estimate_rates, judge_model
-from hneg.stages.result import Result, Tabulated
+from hneg.stages.result import Result, Tables, Tabulated
 
 if TYPE_CHECKING:
     from hneg.lumping.hneg.graph import Graph
@@ -36,6 +36,7 @@ class Pipeline:
     def __init__(self, system: System, threads: int | None = None) -> None:
         self.system, self.threads = system, threads
         self.lumpings: dict[str, Lumped] = {}
+        self._tables: Tables = {}
 
     def step(self, name: str) -> Result:
         return self.lumping(name) if name in METHODS else getattr(self, name)
@@ -45,7 +46,9 @@ class Pipeline:
         entry = catalogue.WRITTEN[f"{name}.csv"]
         if entry.view:
             return resolve_name(entry.view)(self.model)
-        return self.step(entry.step).tables()[name]
+        if name not in self._tables:
+            self._tables |= self.step(entry.step).tables()
+        return self._tables[name]
 
     # From the data to the verdict.
 
