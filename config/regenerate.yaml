@@ -1,5 +1,5 @@
-# Simulates both molecules in implicit solvent, and writes them in the form of resources/ to
-# results/regenerate/<system>/frozen/:
+# Simulates alanine in water, which needs GROMACS, and trpzip2 in implicit solvent. It writes them
+# in the form of resources/ to results/regenerate/<system>/frozen/:
 #   snakemake --cores all --configfile config/regenerate.yaml -- freeze
 
 results: results/regenerate
@@ -7,18 +7,17 @@ results: results/regenerate
 systems:
   alanine:
     simulate:
-      model: alanine-implicit
+      model: alanine-water
       trajectories: 975
       frames: 200
       interval: 0.1 ps
       step: 2 fs
       temperature: 400
-      friction: 5
-      per_job: 65
-      equilibration: 200 ps
-      gap: 10 ps
+      per_job: 163 # which makes six chains
+      start_equilibration: 400 ps # at 300 K and 1 bar, for the volume
+      equilibration: 100 ps
       seed: 2013
-      platform: Reference # deterministic, and the quickest for so few atoms
+      minutes: 90
     microstates: 5000
     lag: 1
 

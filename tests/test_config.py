@@ -6,7 +6,7 @@ import pytest
 
 from hneg import InputError
 from hneg.config.schema import schema
-from hneg.config.study import configurations_of, load
+from hneg.config.study import NOT_IN_WATER, configurations_of, load
 from running import ROOT
 
 FIVE = """systems:
@@ -134,6 +134,8 @@ def test_the_frozen_inputs_are_those_of_the_preset(name):
     system = load([ROOT / "config" / "regenerate.yaml"]).systems[name]
     if name == "trpzip2":  # the PDB entry was read from a file, and not downloaded
         system["simulate"]["structure"] = "1le1.pdb"
+    else:
+        system["simulate"] = {k: x for k, x in system["simulate"].items() if k not in NOT_IN_WATER}
     assert record["settings"] == {key: system[key] for key in record["settings"]}
 
 

@@ -16,7 +16,7 @@ from hneg import InputError, LumpingWarning
 from hneg.config.study import load
 from hneg.io.coordinates.packs import read_pack
 from hneg.simulate import gromacs, water
-from running import IN_WATER, alanine, dry_run, hneg, needs_gromacs, preset, run
+from running import ALANINE, IN_WATER, alanine, dry_run, hneg, needs_gromacs, preset, run
 
 PROTOCOL = preset("regenerate.yaml", "alanine")
 
@@ -81,6 +81,14 @@ def test_a_missing_gmx_says_how_to_install_it(tmp_path, monkeypatch):
     (tmp_path / "my.yaml").write_text(IN_WATER)
     printed = hneg(tmp_path, "run", "--configfile", "my.yaml", "--", "freeze", ok=False)
     assert "conda install -c conda-forge gromacs" in " ".join(printed.split())
+
+
+def test_the_shipped_runs_passed_their_checks():
+    checks = json.loads((ALANINE / "provenance.json").read_text())["checks"]
+    assert checks["largest_drift"] < water.MOST_DRIFT
+    assert checks["mean_temperature"] == pytest.approx(400, rel=water.MOST_OFF)
+    omega = mdtraj.compute_dihedrals(alanine(975), water.PEPTIDE_BONDS)
+    assert checks["cis_frames"] == np.sum(np.cos(omega) > 0) == 0
 
 
 def test_a_key_that_gromacs_would_ignore_is_refused(tmp_path):
