@@ -13,6 +13,6 @@ with sync_playwright() as playwright:
     page = browser.new_page(viewport=size, device_scale_factor=1.25, offline=True)
     page.goto(Path("tutorial/results/report.html").absolute().as_uri())
     page.locator(".view canvas").nth(2).wait_for()
-    cards = page.locator(".cards").bounding_box()
+    cards = page.locator(".card").first.bounding_box()  # the first row of them
     area = {"x": 0, "y": 0, "width": size["width"], "height": cards["y"] + cards["height"] + 12}
     page.screenshot(path="docs/report.png", clip=area)

@@ -75,11 +75,11 @@ def test_the_tutorial(tmp_path):
 
     # The answers that the tutorial ends with.
     text = (ROOT / "docs" / "tutorial.md").read_text()
-    assert "State 2: " + re.search('sentence starts "(.*?)"', text)[1] in output
+    assert "State 3: " + re.search('sentence starts "(.*?)"', text)[1] in output
     numbers = r"(?s)holds (\d+)%.*takes (\d+) ps.*from (\d+) to (\d+) ps. About (\d+)%"
-    passage = pd.read_csv(folder / "passage_times.csv").query("`from` == 0 and to == 2").iloc[0]
-    straight = pd.read_csv(folder / "pathways.csv").set_index("pathway")["share"]["0 -> 2"]
-    found = [100 * states["population"][2], *passage[["value", "low", "high"]], 100 * straight]
+    passage = pd.read_csv(folder / "passage_times.csv").query("`from` == 1 and to == 3").iloc[0]
+    straight = pd.read_csv(folder / "pathways.csv").set_index("pathway")["share"]["1 -> 3"]
+    found = [100 * states["population"][3], *passage[["value", "low", "high"]], 100 * straight]
     assert list(map(int, re.search(numbers, text).groups())) == pytest.approx(found, rel=0.1)
 
     page = (results / "report.html").read_text()
