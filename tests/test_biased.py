@@ -13,7 +13,8 @@ import wells
 from describing import saved
 from hneg import InputError, LumpingWarning
 from hneg.biased import shares
-from hneg.biased.basins import basins, reweighted
+from hneg.biased.basins import basins
+from hneg.biased.moves import reweighted
 from hneg.biased.weights import Reweighting, frame_weights, thermal_energy
 from hneg.config.study import load
 from hneg.io.tabular.assignments import read_with_origins

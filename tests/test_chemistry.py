@@ -70,6 +70,7 @@ ACETATE = (
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_renaming_equivalent_atoms_or_copies_changes_no_feature_descriptor_or_state(seed):
     rng = np.random.default_rng(seed)
     path, ligand = two_states(rng, 2500), [None, ION, ACETATE][seed % 3]

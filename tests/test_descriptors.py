@@ -91,6 +91,7 @@ def test_alanine_is_told_by_phi_and_psi():
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_pentapeptides_states_agree_with_its_ramachandran_plots():
     table, angles, path = real_states("pentapeptide", "*.xtc", "pentapeptide-impl-solv.pdb", 5)
     flipped = set()

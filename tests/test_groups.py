@@ -33,6 +33,7 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_equal_systems_seldom_differ_and_a_planted_change_is_named():
     tables = [compared(*planted_pair(seed, 20_000)[0])[0] for seed in range(6)]
     quiet = [

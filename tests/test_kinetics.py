@@ -182,6 +182,7 @@ def test_a_lag_whose_model_fails_its_test_is_passed_over(monkeypatch):
         assert lag_choice.lag_by_outcome(None, np.array([1, 2, 3]), np.full((3, 5), 100.0)) == 3
 
 
+@pytest.mark.slow
 def test_the_real_smoothed_villin_gets_a_longer_lag():
     if not (path := DATA / "hp35" / "microstates.npz").exists():
         pytest.skip(f"{path} is missing")

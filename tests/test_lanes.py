@@ -53,6 +53,7 @@ def test_alanines_forces(dipeptide):
 
 
 @needs_data
+@pytest.mark.slow
 def test_trpzip2s_forces_folded_and_unfolded():
     protocol = preset(
         "regenerate.yaml", "trpzip2", structure=NMR, starts=4, start_equilibration=0.1
@@ -102,6 +103,7 @@ def basin_shares(xyz, topology):
     return np.bincount(basin[phi < 0]) / np.sum(phi < 0)
 
 
+@pytest.mark.slow
 def test_alanines_basins_hold_what_they_do_with_openmm(dipeptide, tmp_path):
     protocol = replace(
         PROTOCOL, trajectories=16, per_job=1, frames=1000, interval=0.5, equilibration=20

@@ -224,6 +224,7 @@ def test_every_kind_is_known_and_documented():
     assert [kind for kind in KINDS if f"`{kind}`" not in docs] == []
 
 
+@pytest.mark.slow
 def test_what_is_endorsed_in_a_small_zoo_is_right():
     table = pd.DataFrame(map(zoo.outcome, range(2 * len(zoo.KINDS))))
     assert table.filter(like="covered").sum().sum() > 0.88 * table[list(zoo.QUANTITIES)].sum().sum()

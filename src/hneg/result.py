@@ -204,7 +204,7 @@ class Lumping:
             A notebook shows it. In a script, call its `savefig`, or `matplotlib.pyplot.show`.
         """
         from hneg.figures.notebook import overview
-        from hneg.stages import views
+        from hneg.stages.describing import views
 
         fitted = self._pipeline.model
         timeline = views.timeline(fitted) if fitted.macro else None

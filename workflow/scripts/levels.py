@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from hneg.io import store
-from hneg.stages.sweep import levels
+from hneg.stages.levels import levels
 from hneg.workflow.job import system_job
 
 if TYPE_CHECKING:

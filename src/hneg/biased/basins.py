@@ -4,8 +4,6 @@ Those moves may be slow within a well, and quick across a barrier. So the states
 the free energy, and not the slow sets of the counts.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import sparse
 from scipy.cluster.hierarchy import DisjointSet
@@ -19,20 +17,7 @@ from hneg.markov.counts import Counts
 from hneg.markov.trajectories import Microstates
 
 BARRIER = 2.0  # kT that a basin must be deep, beyond the noise of its counts
-LEAST_RATIO = 1e-30  # of two weights, so that a weight of 0 does not cut the microstates apart
 BASIS = "the barriers of the free energy"
-
-
-def reweighted(counts: Counts, microstates: Microstates) -> Counts:
-    """Symmetric counts with the weighted populations. Each move is accepted as Metropolis would."""
-    wanted = microstates.summed(np.arange(len(counts.names)))
-    moves = ((counts.matrix + counts.matrix.T) / 2).tocoo()
-    seen = moves.sum(axis=1)
-    ratio = wanted / np.maximum(seen, 1e-300) * (seen > 0) * seen.sum() / wanted.sum()
-    ratio = np.maximum(ratio, LEAST_RATIO)
-    moves.data = moves.data * np.minimum(ratio[moves.row], ratio[moves.col])
-    staying = sparse.diags_array(np.maximum(ratio * seen - moves.sum(axis=1), 0))
-    return replace(counts, matrix=sparse.csr_array(moves + staying))
 
 
 def _barriers(counts: Counts, worth: Floats) -> tuple[Ints, Floats]:

@@ -114,10 +114,18 @@ OF_MODEL = {
     ),
     "pathways": Figure("motion", "hneg.figures.motion:pathways", "routes", "kinetics"),
     "network": Figure(
-        "view", "hneg.figures.graphs:network", "network", "kinetics", "hneg.stages.views:network"
+        "view",
+        "hneg.figures.graphs:network",
+        "network",
+        "kinetics",
+        "hneg.stages.describing.views:network",
     ),
     "timeline": Figure(
-        "view", "hneg.figures.motion:timeline", "sampling", "frames", "hneg.stages.views:timeline"
+        "view",
+        "hneg.figures.motion:timeline",
+        "sampling",
+        "frames",
+        "hneg.stages.describing.views:timeline",
     ),
     "merging": Figure("merging", "hneg.figures.motion:merging", "merging", "kinetics"),
     "timescales": Figure(

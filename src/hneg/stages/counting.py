@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 from hneg.arraytypes import Floats, Ints
-from hneg.biased.basins import reweighted
+from hneg.biased.moves import reweighted
 from hneg.biased.weights import Reweighting, frame_weights
 from hneg.findings import Finding, gathering, raise_again
 from hneg.io import store

@@ -15,6 +15,7 @@ from hneg.markov.lag import microstate_timescales
 from hneg.stages import counting, labels, lumping
 from hneg.stages.counting import Counted, Timescales
 from hneg.stages.lag import choose_lag
+from hneg.stages.levels import Levels, levels, run_configurations
 from hneg.stages.lumping import Lumped
 from hneg.stages.model import Fitted, fit_model
 from hneg.stages.rates import Judged, Rates, estimate_rates, judge_model
@@ -23,7 +24,7 @@ from hneg.stages.result import Result, Tables, Tabulated
 if TYPE_CHECKING:
     from hneg.lumping.hneg.graph import Graph
     from hneg.stages.clustering import Clustering
-    from hneg.stages.sweep import Baseline, Levels, Swept
+    from hneg.stages.sweep import Baseline, Swept
 
 
 class Pipeline:
@@ -105,14 +106,12 @@ class Pipeline:
     # The published method, and the methods side by side.
 
     @cached_property
-    def levels(self) -> "Levels":
-        from hneg.stages.sweep import levels
-
+    def levels(self) -> Levels:
         return levels(self.system, self.counts.counts)
 
     @cached_property
     def swept(self) -> "Swept":
-        from hneg.stages.sweep import best_configuration, run_configurations
+        from hneg.stages.sweep import best_configuration
 
         models = run_configurations(self.system, self.levels)
         return best_configuration(self.system, self.counts, self.levels, models)

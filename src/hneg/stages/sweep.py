@@ -1,4 +1,4 @@
-"""The published method in the steps that jobs can share out, and what the paper shows of it."""
+"""The best configuration of the published method, its baseline, and the paper's figures of them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,6 @@ from hneg.arraytypes import Floats, Ints
 from hneg.chemistry.torsions import torsion_atoms
 from hneg.config.study import configurations_of
 from hneg.lumping.hneg import sweep
-from hneg.lumping.hneg.clusters import cluster_levels
 from hneg.lumping.hneg.levels import Configuration
 from hneg.lumping.scores import Priors, Scored
 from hneg.markov.chain import Chain
@@ -30,22 +29,6 @@ from hneg.tables.graphs import write_hneg_graphml
 from hneg.tables.scores import configurations_table, scores_table
 
 Analysis = TypeVar("Analysis", bound=SweepAnalysis)
-
-
-@dataclass(eq=False)
-class Levels(Result):
-    """The clusters of every distinct level, by its size."""
-
-    chain: Chain
-    clusters: dict[int, Ints]
-
-    def save(self, folder: Folder) -> None:
-        super().save(folder)
-        arrays.save_levels(folder / "work/levels.npz", self.chain, self.clusters)
-
-    @classmethod
-    def load(cls, folder: Folder) -> Self:
-        return cls(*arrays.load_levels(folder / "work/levels.npz"), **folder.notes("levels"))
 
 
 @dataclass(eq=False)
@@ -98,36 +81,6 @@ class PapersTables(Tabulated):
         super().save(folder)
         best = self.by_name["figures/graph"].query("panel == 'best'")
         write_hneg_graphml(folder / "graph.graphml", best, folder.stand_in)
-
-
-@stage
-def levels(settings: Settings, counts: Counts) -> Levels:
-    """Cluster each level once, however many configurations share it.
-
-    Parameters
-    ----------
-    settings : mapping
-        `grid`, `eigenvalues` and `clustering`.
-    counts : Counts
-        The counts between the microstates.
-
-    Returns
-    -------
-    Levels
-    """
-    chain, clustering = counts.chain, settings["clustering"]
-    sizes = sweep.sizes_of(chain, configurations_of(dict(settings)), clustering)
-    clusters = cluster_levels(chain, sizes, settings["eigenvalues"], clustering)
-    return Levels(chain, clusters, step="levels")
-
-
-def run_configurations(settings: Settings, clustered: Levels) -> list[Scored]:
-    """Lump and score every configuration. In the workflow, each is a job of its own."""
-    priors, clustering = Priors(**settings["priors"]), settings["clustering"]
-    return [
-        sweep.run_configuration(clustered.chain, each, clustered.clusters, priors, clustering)
-        for each in configurations_of(dict(settings))
-    ]
 
 
 @stage

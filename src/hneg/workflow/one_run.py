@@ -8,16 +8,15 @@ import json
 import os
 import socket
 import sys
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from hneg.config.study import Study
 from hneg.errors import InputError
 from hneg.io.atomic import PathLike, write_text
-
-JOBS = "jobs"  # each job has a shared lock on this file, beside the run's own
+from hneg.workflow.records import JOBS
 
 
 def lock(results: PathLike) -> None:
@@ -68,16 +67,6 @@ def _has_jobs(path: Path) -> bool:
         except OSError as error:
             return isinstance(error, BlockingIOError)
     return False
-
-
-@contextmanager
-def working_in(results: PathLike) -> Iterator[None]:
-    """Keep other runs out while a job works, since it can outlive a Snakemake that is killed."""
-    with ExitStack() as stack:
-        with suppress(OSError):  # no run has locked this folder, or it cannot be locked
-            file = stack.enter_context(open(Path(results, ".hneg", JOBS)))
-            fcntl.flock(file, fcntl.LOCK_SH)
-        yield
 
 
 def _unlock(path: Path) -> None:

@@ -4,17 +4,18 @@ Snakemake keeps such records too, but in the working folder, and it goes by date
 the results and go by content, so they hold after a copy and from any other folder.
 """
 
+import fcntl
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from hneg.io.atomic import WATCHER, PathLike, write_text
 from hneg.io.fingerprints import contents, fingerprint, is_litter
 from hneg.io.versions import RECORD, folder_record, stamp_folder
-from hneg.workflow.one_run import working_in
 
+JOBS = "jobs"  # each job has a shared lock on this file, beside the run's own
 # A folder that has one of these, and no hneg.json, was written by version 1.
 SIGNS = (
     "work/centers.json",
@@ -102,6 +103,16 @@ class Record:
             "written": so_far or {},
         }
         write_text(self.path, json.dumps(record, indent=1) + "\n")
+
+
+@contextmanager
+def working_in(results: PathLike) -> Iterator[None]:
+    """Keep other runs out while a job works, since it can outlive a Snakemake that is killed."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # no run has locked this folder, or it cannot be locked
+            file = stack.enter_context(open(Path(results, ".hneg", JOBS)))
+            fcntl.flock(file, fcntl.LOCK_SH)
+        yield
 
 
 @contextmanager
