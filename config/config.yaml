@@ -6,6 +6,9 @@
 
 systems:
   alanine:
+    note: >-
+      Our data are in water by the paper's protocol, but from six chains and not from parallel
+      tempering, and their mean temperature is 405 K.
     trajectories: ../resources/alanine/heavy_atoms.npz
     topology: ../resources/alanine/topology.pdb
     atoms: backbone # as the paper says

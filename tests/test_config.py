@@ -145,6 +145,11 @@ def test_the_note_beside_trpzip2s_figures_has_the_recorded_events():
     assert f"{record['unfolding_events']} unfolding and {record['folding_events']} folding" in note
 
 
+def test_the_note_beside_alanines_figures_has_the_recorded_temperature():
+    record = json.loads((ROOT / "resources" / "alanine" / "provenance.json").read_text())
+    assert f"{record['checks']['mean_temperature']:.0f} K" in load().systems["alanine"]["note"]
+
+
 def test_conda_and_make_pin_the_same_versions():
     conda = set(re.findall(r"\S+==\S+", (ROOT / "envs" / "jobs.yaml").read_text()))
     assert len(conda) > 15

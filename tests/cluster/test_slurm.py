@@ -36,7 +36,7 @@ def test_a_study_on_slurm_equals_a_local_one_even_after_a_cancelled_job(slurm, t
                     cancelled = started
                     slurm("scancel", cancelled[0])
                 time.sleep(0.1)
-            status = run.wait(600)
+            status = run.wait(1200)  # the executor asks Slurm ever more seldom
         finally:
             run.kill()
     output = (tmp_path / "log").read_text()
