@@ -53,7 +53,10 @@ def _replaceable(records: list[Record], results: Path, name: str) -> list[Path]:
     """The files of an earlier `save`. Any other file that is in the way raises an InputError."""
     if results.exists() and not results.is_dir():
         raise InputError(f"{results} is a file. Name a folder.")
-    ours = {x for record in records if record.read() for x in written(record.read() or {}).items()}
+    ours: set[tuple[str, str]] = set()
+    for record in records:
+        if stored := record.read():
+            ours.update(written(stored).items())
     own_records = {results / name / RECORD, *(record.path for record in records)}
     present = [x for x in files_of([results / name, results / PAGE]) if x not in own_records]
     for file in present:

@@ -110,19 +110,18 @@ def _check_features(system: System) -> None:
 def _check_microstates(system: System) -> None:
     if not _is_small(system["counts"] or system["assignments"]):
         return
-    from hneg.io.tabular.assignments import read_with_origins
     from hneg.io.tabular.matrices import read_counts
     from hneg.markov.counts import count_transitions
+    from hneg.stages.labels import read_assignments
     from hneg.states.representatives import center_frames
 
     origins = None
     if system["counts"]:
         counts = read_counts(system["counts"], system["lag"], system["key"])
     else:
-        keys = "column", "key", "limits", "skip", "stride", "times", "roles"
-        options = {key: system[key] for key in keys}
-        microstates, origins = read_with_origins(system["assignments"], **options)
-        counts = count_transitions(microstates, system["lag"] or 1)
+        labelled = read_assignments(system)
+        counts = count_transitions(labelled.microstates, system["lag"] or 1)
+        origins = labelled.origins
     counts.check_states(system["states"])
     if system["centers"]:
         center_frames(system["centers"], system["topology"], counts.names)
