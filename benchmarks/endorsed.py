@@ -9,6 +9,8 @@ from measure import ROOT, report
 import importlib
 import sys
 import warnings
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
 
 import numpy as np
 import pandas as pd
@@ -16,17 +18,21 @@ import pandas as pd
 import hneg
 
 sys.path.insert(0, str(ROOT / "tests"))
-zoo, planted = importlib.import_module("zoo"), importlib.import_module("planted")
+zoo, planted, endorsement = map(importlib.import_module, ("zoo", "planted", "endorsement"))
 FIRST, SYSTEMS, CHAINS = 10_000, 270, 60
 
-table = pd.DataFrame(map(zoo.outcome, range(FIRST, FIRST + SYSTEMS)))
-table["values"] = table[list(zoo.QUANTITIES)].sum(axis=1)
-table["covered"] = table.filter(like="covered").sum(axis=1)
-print(table.groupby("kind")[["endorsed", "values", "covered"]].sum())
-print(table.select_dtypes("number").sum())
-share = table["covered"].sum() / table["values"].sum()
-report("the zoo", f"{share:.1%} of the endorsed values are covered", share, "0.9", share >= 0.9)
-share = table.loc[table["kind"].isin(zoo.WELL_SAMPLED), "level"].eq("good").mean()
+with ProcessPoolExecutor(2) as pool:
+    table = pd.concat(pool.map(zoo.outcome, range(FIRST, FIRST + SYSTEMS)))
+    mixed = pd.concat(pool.map(zoo.outcome, range(FIRST, FIRST + 30), repeat("conditions")))
+both = pd.concat([table, mixed])
+for key in ("kind", "quantity"):
+    rows = both if key == "kind" else table
+    print(rows.groupby(key).apply(endorsement.scores).iloc[:, :5].round(3).to_string())
+share = table.loc[table["endorsed"], "covered"].mean()
+figures = f"{share:.1%} of the {table['endorsed'].sum():,} endorsed values are covered"
+report("the zoo", figures, share, "0.9", share >= 0.9)
+levels = table[table["kind"].isin(zoo.WELL_SAMPLED)].groupby("seed")["level"].first()
+share = levels.eq("good").mean()
 report(
     "the zoo", f"{share:.0%} of the clean systems get a good verdict", share, "0.8", share >= 0.8
 )

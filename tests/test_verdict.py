@@ -226,6 +226,6 @@ def test_every_kind_is_known_and_documented():
 
 @pytest.mark.slow
 def test_what_is_endorsed_in_a_small_zoo_is_right():
-    table = pd.DataFrame(map(zoo.outcome, range(2 * len(zoo.KINDS))))
-    assert table.filter(like="covered").sum().sum() > 0.88 * table[list(zoo.QUANTITIES)].sum().sum()
-    assert table.loc[table["kind"].isin(zoo.WELL_SAMPLED), "endorsed"].all()
+    table = pd.concat(map(zoo.outcome, range(2 * len(zoo.KINDS))))
+    assert table.loc[table["endorsed"], "covered"].mean() > 0.88
+    assert table.loc[table["kind"].isin(zoo.WELL_SAMPLED) & table["slowest"], "endorsed"].all()

@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 import hneg
+from endorsement import values
 from planted import rate_chain
 
 KINDS = ("clean", "noisy", "sparse", "hidden", "trap", "sink", "seeded", "mixed", "drift")
 WELL_SAMPLED = ("clean", "noisy")
-QUANTITIES = ("populations", "timescales", "lifetimes", "passage_times")
 
 
 class System(NamedTuple):
+    kind: str
     dtrajs: list
     lag: int
     matrix: np.ndarray  # between the true states, over one frame
@@ -53,9 +54,20 @@ def _chain(rng, kind):
     return matrix, pi / pi.sum(), shown
 
 
-def system(seed):
-    """The kinds take turns. For `drift`, the truth is that of the second half of each run."""
-    rng, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
+def _altered(rng, matrix):
+    """With the first state left faster or more slowly."""
+    rates = matrix - np.diag(np.diag(matrix))
+    rates[0] *= rng.choice([1 / 4, 1 / 2, 2, 4])
+    return rates + np.diag(1 - rates.sum(axis=1))
+
+
+def system(seed, kind=None):
+    """By default the KINDS take turns.
+
+    For `drift`, the truth is that of the second half of each run. In the further kind `conditions`,
+    it is that of half of the runs.
+    """
+    rng, kind = np.random.default_rng(seed), kind or KINDS[seed % len(KINDS)]
     matrix, pi, shown = _chain(rng, kind)
     flux = (pi[:, None] * matrix)[pi > 0][:, pi > 0]
     links = np.sort(flux[np.triu(flux, 1) > 0])
@@ -63,6 +75,8 @@ def system(seed):
     events = 10 ** rng.uniform(*{"sparse": (0.5, 1.5), "trap": (1.5, 2.3)}.get(kind, (2, 2.6)))
     frames, runs = int(min(events / rarest, 600_000)), int(rng.choice([1, 4, 10, 30]))
     lengths, chances = [frames // runs] * runs, pi
+    if kind == "conditions":
+        lengths = [frames // 10] * 10
     if kind == "sink":
         lengths = [int(rng.uniform(300, 2000))] * int(rng.integers(40, 150))
     if kind in ("seeded", "mixed"):
@@ -73,17 +87,19 @@ def system(seed):
     starts = rng.choice(len(pi), len(lengths), p=chances)
     paths = [_walk(rng, matrix, *each) for each in zip(lengths, starts, strict=True)]
     if kind == "drift":
-        early = matrix - np.diag(np.diag(matrix))
-        early[0] *= rng.choice([1 / 4, 1 / 2, 2, 4])
-        early += np.diag(1 - early.sum(axis=1))
+        early = _altered(rng, matrix)
         firsts = [_walk(rng, early, len(path) // 2, path[0])[::-1] for path in paths]
         paths = [np.append(a, b[: len(a)]) for a, b in zip(firsts, paths, strict=True)]
+    if kind == "conditions":
+        other, odd = _altered(rng, matrix), np.arange(len(paths)) % 2 == 1
+        for run in np.flatnonzero(rng.permutation(odd) if rng.random() < 0.5 else odd):
+            paths[run] = _walk(rng, other, lengths[run], starts[run])
     wrong = rng.uniform(0.005, 0.03) * (kind == "noisy" or (kind != "clean" and rng.random() < 0.3))
     visible, size, dtrajs = shown.max() + 1, int(rng.integers(3, 9)), []
     for path in paths:
         slips = (rng.random(len(path)) < wrong) * rng.integers(1, visible, len(path))
         dtrajs.append((shown[path] + slips) % visible * size + rng.integers(size, size=len(path)))
-    return System(dtrajs, int(rng.choice([1, 2, 5])), matrix, pi, shown, size)
+    return System(kind, dtrajs, int(rng.choice([1, 2, 5])), matrix, pi, shown, size)
 
 
 def _passage(matrix, weights, start, end):
@@ -105,11 +121,11 @@ def truth(planted, result):
     found = np.where(overlap.any(axis=1), overlap.argmax(axis=1), -1)[planted.shown]
     matrix, pi = planted.matrix, planted.populations
     sets = [found == state for state in range(result.n_states)]
-    values = np.sort(np.linalg.eigvals(matrix).real)[-2::-1]
+    eigenvalues = np.sort(np.linalg.eigvals(matrix).real)[-2::-1]
     with np.errstate(all="ignore"):
         return {
             "populations": np.array([pi[x].sum() if x.any() else np.nan for x in sets]),
-            "timescales": np.append(-1 / np.log(values), [np.nan] * 20)[: len(sets) - 1],
+            "timescales": np.append(-1 / np.log(eigenvalues), [np.nan] * 20)[: len(sets) - 1],
             "lifetimes": np.array([pi[x].sum() / (pi[x] @ matrix[x][:, ~x]).sum() for x in sets]),
             "passage_times": np.array(
                 [
@@ -123,19 +139,9 @@ def truth(planted, result):
         }
 
 
-def outcome(seed):
-    """For each quantity, the values that were endorsed, and those of them that cover the truth."""
-    planted = system(seed)
+def outcome(seed, kind=None):
+    planted = system(seed, kind)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hneg.LumpingWarning)
         result = hneg.lump(planted.dtrajs, planted.lag)
-    intervals, true = result.kinetics.intervals(), truth(planted, result)
-    row = {"kind": KINDS[seed % len(KINDS)], "endorsed": "You can quote" in result.verdict.trust}
-    row |= {"level": result.verdict.level, "findings": " ".join(x.kind for x in result.findings)}
-    for name in QUANTITIES:
-        (low, high), marks = getattr(intervals, name), getattr(result.quotable, name)
-        row |= {
-            name: marks.sum(),
-            f"{name} covered": np.sum(marks & (low <= true[name]) & (true[name] <= high)),
-        }
-    return row
+    return values(result, truth(planted, result)).assign(kind=planted.kind, seed=seed)
