@@ -203,3 +203,21 @@ def test_the_command_leads_with_the_rates(tmp_path, capsys):
     expected = passages_of(MATRIX)[passages["from"], passages["to"]]
     assert passages["value"].to_numpy() == pytest.approx(expected, rel=0.2)
     assert "generalised master equation" in capsys.readouterr().out
+
+
+def with_long_memory(seed, runs, length):
+    """Two states, each with a shallow edge from which most crossings come straight back."""
+    links = np.diag([2e-3, 8e-3, 2e-3], 1)
+    matrix, exact = rate_chain(links + links.T, [46, 4, 4, 46])
+    rng = np.random.default_rng(seed)
+    starts = rng.choice(4, runs, p=[0.46, 0.04, 0.04, 0.46])
+    return [walk(rng, matrix, length, start) // 2 for start in starts], exact[0]
+
+
+def test_the_intervals_allow_for_memory_beyond_the_window(monkeypatch):
+    dtrajs, exact = with_long_memory(0, runs=4000, length=20)
+    rates = hneg.lump(dtrajs, 1, states=2).kinetics
+    low, high = rates.intervals().timescales[:, 0]
+    monkeypatch.setattr("hneg.kinetics.parts.stretches", lambda *_: {})
+    fixed = rates.intervals().timescales[:, 0]
+    assert low == fixed[0] < fixed[1] < exact < high

@@ -10,8 +10,9 @@ from scipy.sparse.csgraph import connected_components
 from hneg.arraytypes import Floats, Ints
 from hneg.kinetics import crossings
 from hneg.kinetics.hummer_szabo import hummer_szabo
-from hneg.kinetics.intervals import Quantities, intervals, poisson, union
+from hneg.kinetics.intervals import MOST_STATES, Quantities, intervals, poisson, union
 from hneg.kinetics.memory import master_equation
+from hneg.kinetics.memory.later_windows import stretches
 from hneg.kinetics.memory.master_equation import Processes
 from hneg.kinetics.memory.memory_window import HeldOut
 from hneg.kinetics.pair_counts import Weighting, counted, valid_flux
@@ -111,6 +112,9 @@ class Part:
         lifetimes[0] *= finer.lifetimes / model.lifetimes
         passages[0] *= np.minimum(finer.passage_times / (model.passage_times + 1e-300), 1)
         found = found._replace(lifetimes=lifetimes, passage_times=passages)
+        if len(self.states) <= MOST_STATES:
+            for name, factor in stretches(self.data, model, self.chosen).items():
+                getattr(found, name)[1] *= factor
         return self._with_bias(found) if self.weighting else found
 
     def _with_bias(self, found: Quantities) -> Quantities:
