@@ -28,6 +28,7 @@ both = pd.concat([table, mixed])
 for key in ("kind", "quantity"):
     rows = both if key == "kind" else table
     print(rows.groupby(key).apply(endorsement.scores).iloc[:, :5].round(3).to_string())
+print(endorsement.rules(both).to_string())
 share = table.loc[table["endorsed"], "covered"].mean()
 figures = f"{share:.1%} of the {table['endorsed'].sum():,} endorsed values are covered"
 report("the zoo", figures, share, "0.9", share >= 0.9)

@@ -44,6 +44,8 @@ with ProcessPoolExecutor(2) as pool:
 table = everything[everything["cut"].isin(TARGETED)]
 for rows, key in ((everything, "cut"), (table, "data"), (table, "quantity")):
     print(rows.groupby(key).apply(endorsement.scores).round(3).to_string())
+print(endorsement.rules(table).to_string())
+print(endorsement.rules(everything.drop(table.index)).to_string())
 print(table.groupby(["data", "cut", "number"])["level"].first().value_counts().to_string())
 print((found := endorsement.scores(table)).round(3).to_string())
 on_hp35 = endorsement.scores(table[table["data"] == "hp35"])

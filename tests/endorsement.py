@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from hneg.judgement.quotable import is_narrow, spoilt_by
+
 QUANTITIES = ("populations", "timescales", "lifetimes", "passage_times")
 ACCURATE = 1.5  # a value is accurate if it is within this factor of the truth
 
@@ -10,9 +12,14 @@ ACCURATE = 1.5  # a value is accurate if it is within this factor of the truth
 def values(result, truth):
     """A row for each value. If the truth is NaN, the value is of a state that does not exist."""
     intervals, tables = result._pipeline.kinetics.intervals, []
+    spoilt = [(each.kind, spoilt_by(each, result.kinetics)) for each in result.findings]
     for name in QUANTITIES:
         value = getattr(result if name == "populations" else result.kinetics, name)
         (low, high), true = getattr(intervals, name), truth[name]
+        rules = {"wide interval": ~is_narrow(getattr(intervals, name))}
+        for kind, masks in spoilt:
+            rules[kind] = rules.get(kind, False) | masks.get(name, np.zeros(value.shape, bool))
+        refusing = pd.DataFrame({kind: np.ravel(mask) for kind, mask in rules.items()})
         with np.errstate(all="ignore"):
             columns = {
                 "value": value,
@@ -22,6 +29,7 @@ def values(result, truth):
                 "accurate": np.abs(np.log(value / true)) < np.log(ACCURATE),
             }
         table = pd.DataFrame({key: np.ravel(each) for key, each in columns.items()})
+        table["only"] = refusing.idxmax(axis=1).where(refusing.sum(axis=1) == 1)
         table["slowest"] = (table.index == 0) & (name == "timescales")
         tables.append(table[table["value"] > 0].assign(quantity=name))
     return pd.concat(tables, ignore_index=True).assign(level=result.verdict.level)
@@ -40,3 +48,9 @@ def scores(rows):
             "all slowest: endorsed": rows.loc[rows["slowest"], "endorsed"].mean(),
         }
     )
+
+
+def rules(rows):
+    """For each rule, the values that no other refuses, and how many of those are wrong."""
+    groups = rows.assign(missed=~rows["covered"], off=~rows["accurate"]).groupby("only")
+    return groups.agg(refused=("missed", "size"), missed=("missed", "sum"), off=("off", "sum"))

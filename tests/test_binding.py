@@ -37,7 +37,7 @@ def test_three_copies_and_a_crystal_with_other_names(tmp_path):
 
     folder = tmp_path / "results" / "complex"
     table = pd.read_csv(folder / "binding.csv")
-    assert list(table) == ["quantity", "value", "low", "high", "unit", "events"]
+    assert list(table)[:7] == ["quantity", "value", "low", "high", "unit", "events", "quotable"]
     assert table["unit"].tolist() == ["1/(M s)", "1/s", "kJ/mol"]
     assert table["value"].tolist() == pytest.approx(ligands.counted(taken, 4, 3), rel=0.1)
     assert table["value"].between(table["low"], table["high"]).all()

@@ -211,7 +211,7 @@ def test_a_first_releases_result_plots_though_it_stored_no_surface():
 
 
 def test_a_new_table_needs_only_its_function_and_its_line_in_the_catalogue(tmp_path, monkeypatch):
-    entry = catalogue.File("view", "an example", "frames", "hneg.stages.describing.views:network")
+    entry = catalogue.File("view", "an example", "frames", "hneg.stages.describing.views:timeline")
     for listed in (catalogue.FILES, catalogue.WRITTEN):
         monkeypatch.setitem(listed, "new.csv", entry)
     np.save(tmp_path / "d.npy", dtrajs := planted(0, blocks=3, size=5, frames=4000)[0])

@@ -79,7 +79,7 @@ def test_a_model_that_is_too_fast_fails_even_if_five_lags_look_right():
     dtraj = walk(np.random.default_rng(0), matrix, 1_000_000, wrong=0.0004)
     result, said = with_warnings(dtraj, 1, states=2)
     assert result.kinetics.timescales[0] > 4 * result.timescales[0]
-    assert "miss the Chapman-Kolmogorov test" in said
+    assert "misses the Chapman-Kolmogorov test" in said
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -221,3 +221,31 @@ def test_the_intervals_allow_for_memory_beyond_the_window(monkeypatch):
     monkeypatch.setattr("hneg.kinetics.parts.stretches", lambda *_: {})
     fixed = rates.intervals().timescales[:, 0]
     assert low == fixed[0] < fixed[1] < exact < high
+
+
+def test_deeptime_gets_the_plain_model_with_a_warning_or_the_one_with_memory():
+    result = hneg.lump(sample(0, 300_000, wrong=0.03), 1, states=3)
+    with pytest.warns(LumpingWarning, match=r"to_deeptime\(memory=True\)"):
+        assert result.to_deeptime().timescales() == pytest.approx(result.timescales)
+    model = result.to_deeptime(memory=True)
+    assert model.timescales() == pytest.approx(TIMESCALES, rel=0.15)
+    assert model.mfpt([0], [2]) == pytest.approx(passages_of(MATRIX)[0, 2], rel=0.2)
+    assert result.populations @ model.transition_matrix == pytest.approx(result.populations)
+
+    exact = hneg.lump(sample(0, 50_000), 1, states=3)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        exact.to_deeptime()
+    with pytest.raises(InputError, match="no true dynamics"):
+        hneg.lump(sample(0, 50_000), 1, kinetics=False).to_deeptime(memory=True)
+
+
+@pytest.mark.slow
+def test_the_real_villin_folds_as_slowly_in_deeptime_and_may_be_quoted():
+    if not (path := DATA / "hp35" / "microstates.npz").exists():
+        pytest.skip(f"{path} is missing")
+    result = hneg.lump(list(np.load(path).values()), 50)
+    assert result.quotable.timescales[0]
+    slowest = result.to_deeptime(memory=True).timescales()[0]
+    assert slowest == pytest.approx(result.kinetics.timescales[0], rel=0.05)
+    assert slowest > 3 * result.timescales[0]

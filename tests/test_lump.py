@@ -226,7 +226,7 @@ def test_python_warns_of_data_far_from_equilibrium():
 
 
 def test_python_warns_of_a_model_that_is_not_markovian():
-    with pytest.warns(LumpingWarning, match="miss the Chapman-Kolmogorov test"):
+    with pytest.warns(LumpingWarning, match="misses the Chapman-Kolmogorov test"):
         hneg.lump(
             np.repeat([0, 1] * 200, np.random.default_rng(0).integers(4, 8, 400)), 1, states=2
         )

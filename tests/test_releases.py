@@ -25,6 +25,7 @@ from running import hneg, run
 
 V1, V2, V3 = map(release, (1, 2, 3))
 STORED = V1 / "results" / "blocks"
+WIDENED = ("timescales", "lifetimes", "passage_times", "differences")
 MODULES = [
     pytest.param(line.split(), id=f"{folder.name}-{line.split()[0]}")
     for folder in (V1, V2)
@@ -97,10 +98,19 @@ def assert_same_tables(old_folder, new_folder):
             assert list(new) == list(old)
             assert new["value"].between(new["low"], new["high"]).all()
             old, new = (table.drop(columns=["low", "high"]) for table in (old, new))
-        if path.name in ("lifetimes.csv", "passage_times.csv") and V2 in path.parents:  # as these
-            assert new["low"].between(0, 1.000001 * old["low"], "right").all()
-            assert new["high"].between(0.999999 * old["high"], np.inf, "left").all()
-            new[["low", "high"]] = old[["low", "high"]]
+        if path.name == "findings.csv":  # rules have gone, and the others are worded anew
+            assert list(new) == list(old)
+            assert set(new["kind"]) <= set(old["kind"])
+            continue
+        if path.stem in WIDENED:  # these were too narrow, and what may be quoted follows from them
+            for end, sign in (("low", -1), ("high", 1)):
+                assert not (sign * (new[end] - old[end]) < -1e-6 * old[end].abs()).any(), path.name
+                assert new[end].isna().equals(old[end].isna())
+            corrected = old.columns.intersection(["low", "high", "quotable"])
+            new[corrected] = old[corrected]
+        if path.name == "populations.csv":  # an inconclusive test no longer refuses one
+            assert (new["quotable"] >= old["quotable"]).all()
+            new["quotable"] = old["quotable"]
         pd.testing.assert_frame_equal(new.iloc[:, : old.shape[1]], old, rtol=1e-6, obj=path.name)
 
 

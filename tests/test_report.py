@@ -60,6 +60,11 @@ def test_the_page_has_the_tables_numbers(results):
     assert slowest["unit"] == "ps"
     assert f"has a timescale of {slowest['value'] / 1000:.3g} ns" in text
     assert not re.search(r"\d,\d{3} ps|\bnan\b|\bNone\b|[a-z]\.[A-Z][a-z]", text)
+    said = verdict(results)
+    assert f"The slowest process ({results.motions[1]}; states " in said.found
+    assert re.fullmatch(r"\w+\d [φψ] turns .*", results.motions[1])
+    assert len(str(said).split()) <= 100
+    assert text.index("The lag is") < text.index("TICA coordinates") < text.index(said.found)
     assert all(state["sentence"] and state["sentence"] in text for state in results.states)
     assert "height.npy</code></td><td>column 1 is height</td>" in page
     routes = pd.read_csv(results.folder / "pathways.csv")
@@ -68,6 +73,20 @@ def test_the_page_has_the_tables_numbers(results):
     assert set(re.findall(r'class="chip" style="background: (#\w+)[^>]*>(\d+)', page)) == {
         (palette.hex_colour(state), str(state)) for state in range(3)
     }
+
+
+def test_a_value_that_may_not_be_quoted_is_marked_wherever_it_is(results, monkeypatch):
+    monkeypatch.setattr(summary, "Results", lambda *_: results)
+    monkeypatch.setattr("hneg.report.page.Results", lambda *_: results)
+    for state in results.states:
+        state |= {"quotable": True, "stay": state["stay"] | {"quotable": True}}
+    assert "?" not in "".join(summary._states(results, 40))
+    results.states[1] |= {"quotable": False, "doubt": "a reason"}
+    assert f"{percent(results.states[1]['population'])} (?)" in summary.summary(load(["my.yaml"]))
+    page = render(load(["my.yaml"]))
+    cards = re.findall(r'(?s)<article class="card".*?</article>', page)
+    assert ["a reason" in card for card in cards] == [False, True, False]
+    assert '?</sup><small class="doubt">a reason</small></td>' in page
 
 
 def test_python_the_command_and_the_page_give_one_verdict(results, tmp_path, capsys):

@@ -26,15 +26,15 @@ def kinds(result):
 
 
 def endorsed(result):
+    assert len(str(result.verdict).split()) <= 100
     return "You can quote" in result.verdict.trust or any(each.any() for each in result.quotable)
 
 
 def test_sound_data_have_no_finding():
     result = hneg.lump(switching(np.random.default_rng(0), 0.01, 100_000), 2, states=2)
     assert (result.findings, result.verdict.level) == ([], "good")
-    assert result.verdict.trust.startswith(
-        "You can quote timescale 1, and the lifetimes: the model"
-    )
+    assert result.verdict.trust.startswith("You can quote these numbers. The timescale rests on")
+    assert "?" not in str(result.verdict)
     assert all(each.any() for each in result.quotable)
 
 
@@ -61,6 +61,59 @@ def test_rates_that_drift_are_found(runs):
     result = hneg.lump(dtrajs, 2, states=2)
     assert "drift" in kinds(result)
     assert not endorsed(result)
+    said = " ".join([str(result.verdict), *(each.text for each in result.findings)])
+    assert runs > 1 or "all runs" not in said
+
+
+def test_stays_that_no_memory_can_describe_fail_the_test():
+    stays = np.random.default_rng(0).gamma(10, 5, 2000).astype(int)
+    result = hneg.lump(np.repeat(np.arange(2000) % 2, stays), 1, states=2)
+    assert ("test_failed" in kinds(result), endorsed(result)) == (True, False)
+
+
+def test_runs_too_short_to_show_memory_give_no_number():
+    rng = np.random.default_rng(0)
+    result = hneg.lump([switching(rng, 0.01, 12, run % 2) for run in range(3000)], 5, states=2)
+    assert ("untested" in kinds(result), endorsed(result)) == (True, False)
+
+
+def test_few_crossings_refuse_by_the_interval_alone():
+    result = hneg.lump(np.repeat(np.arange(7) % 2, [913, 341, 1507, 722, 459, 2038, 1000]), 1)
+    assert result.tables["timescales"][["quotable", "doubt"]].to_numpy().tolist() == [
+        [False, "few crossings"]
+    ]
+    assert result.verdict.found.endswith("frames (?).")
+    assert "The timescale rests on 6 crossings, and may be anything from" in result.verdict.trust
+    assert result.verdict.advice.startswith("Further runs")
+
+
+def test_exact_chains_with_twenty_crossings_have_no_finding():
+    for seed in range(12):
+        result = hneg.lump(switching(np.random.default_rng(seed), 0.005, 4000), 1, states=2)
+        assert kinds(result) <= {"few_crossings"}
+
+
+def test_a_rare_state_does_not_spoil_the_main_numbers():
+    flux = [[0, 1e-3, 0], [1e-3, 0, 1e-4], [0, 1e-4, 0]]
+    dtraj = walk(np.random.default_rng(0), rate_chain(flux, [60, 39, 1])[0], 40_000)
+    result = hneg.lump(dtraj, 1, states=3)
+    assert result.quotable.populations.tolist() == [True, True, False]
+    assert (result.verdict.level, result.quotable.timescales[0]) == ("good", True)
+
+
+def test_a_population_is_not_called_a_share_of_the_frames():
+    rng, matrix = np.random.default_rng(0), np.array([[0.999, 0.001], [0.009, 0.991]])
+    dtrajs = [walk(rng, matrix, 100, run % 2) for run in range(600)]
+    result = hneg.lump([*dtrajs, *[np.repeat([0, 2], [10, 990])] * 30], 1, states=3)
+    assert abs(result.populations - result.states["share_of_frames"]).max() > 0.1
+    assert "of the frames" not in result.verdict.found
+
+
+def test_without_intervals_nothing_is_endorsed(tmp_path):
+    np.save(tmp_path / "d.npy", switching(np.random.default_rng(0), 0.01, 20_000))
+    result = hneg.fit(assignments=tmp_path / "d.npy", lag=1, bootstrap=0)
+    assert not endorsed(result)
+    assert "`bootstrap`" in result.verdict.advice
 
 
 def test_shares_that_drift_are_no_populations():
@@ -84,22 +137,22 @@ def test_a_lumping_that_has_lost_a_slower_process_says_so():
     result = hneg.lump(dtraj, 1, states=2)
     assert result.macrostates[1] == result.macrostates[2]
     assert "lost_process" in kinds(result)
-    assert not result.quotable.timescales.any()
+    assert result.verdict.level == "doubtful"
     assert "lost_process" not in kinds(hneg.lump(dtraj, 1, states=3))
 
 
-def test_a_lifetime_far_beyond_every_visit_is_pointed_out():
+def test_a_lifetime_far_beyond_every_visit_is_right_if_there_is_no_memory():
     rng = np.random.default_rng(0)
     result = hneg.lump([switching(rng, 0.001, 100, run % 2) for run in range(1000)], 1, states=2)
-    assert {"beyond_visits", "extrapolated"} <= kinds(result)
-    assert "You can quote" not in result.verdict.trust
+    low, high = result.kinetics.intervals().lifetimes
+    assert ((low < 1000) & (high > 1000) & result.quotable.lifetimes).all()
 
 
 def test_a_way_back_that_was_seldom_seen_is_not_endorsed():
     rng, matrix = np.random.default_rng(1), np.array([[0.99, 0.01], [3e-5, 1 - 3e-5]])
     result = hneg.lump([walk(rng, matrix, 1000) for _ in range(45)], 1, states=2)
     assert 0 < result.kinetics.returns[0] < 3
-    assert "few_returns" in kinds(result)
+    assert not result.quotable.populations[1]
     assert result.quotable.passage_times.tolist() == [[False, False], [True, False]]
 
 
@@ -191,8 +244,8 @@ def test_findings_travel_with_the_files(tmp_path, capsys):
     file = tmp_path / "a" / "microstates.npz"
     assert main(["lump", str(file), "--lag", "1", "--out", str(tmp_path / "b")]) == 0
     out, err = capsys.readouterr()
-    assert err.count("bias that is not zero") == 1
-    assert "The simulation is biased" in out
+    assert " ".join((err + out).split()).count("bias that is not zero") == 1
+    assert "Quote no value" in out
     assert not pd.read_csv(tmp_path / "b" / "timescales.csv")["quotable"].any()
     assert not endorsed(hneg.lump(np.load(file), 1))
 

@@ -11,7 +11,7 @@ from hneg.arraytypes import Floats, Ints
 from hneg.findings import Finding, gathering
 from hneg.io.atomic import PathLike
 from hneg.io.tabular.objects import as_microstates
-from hneg.kinetics import markov_model
+from hneg.kinetics import handover, markov_model
 from hneg.lumping.partition import Partition
 from hneg.lumping.scores import Priors, log_posterior
 from hneg.markov.counts import Counts
@@ -121,7 +121,7 @@ class Lumping:
     @property
     def verdict(self) -> "Verdict":
         """What was `found`, what to `trust`, the `advice`, and a `level`: good, doubtful or bad."""
-        return self._pipeline.kinetics.judgement.verdict
+        return self._outputs.verdict()
 
     @property
     def quotable(self) -> "Quotable":
@@ -208,7 +208,7 @@ class Lumping:
 
         fitted = self._pipeline.model
         timeline = views.timeline(fitted) if fitted.macro else None
-        return overview(self._outputs.surface(), views.network(fitted), timeline)
+        return overview(self._outputs.surface(), self._pipeline.kinetics.network(), timeline)
 
     @property
     def microstate_trajectories(self) -> list[Ints] | None:
@@ -336,14 +336,25 @@ class Lumping:
         known = self.microstates[place] == given.names
         return given.relabelled(np.where(known, self.macrostates[place], -1))
 
-    def to_deeptime(self) -> "MarkovStateModel":
+    def to_deeptime(self, memory: bool = False) -> "MarkovStateModel":
         """Hand the model to deeptime, for passage times, fluxes and much else.
+
+        Parameters
+        ----------
+        memory : bool, default False
+            By default you get the plain maximum-likelihood model, with its count model. With True
+            you get the Markov model at the same lag whose timescales come nearest to those of
+            `kinetics`. It has the same populations, and no count model.
 
         Returns
         -------
         deeptime.markov.msm.MarkovStateModel
-            A copy of the maximum-likelihood model, with its count model. It is reversible, unless
-            some passage was seen one way only.
+            It is reversible, unless some passage was seen one way only.
+
+        Warns
+        -----
+        LumpingWarning
+            If the plain model's slowest timescale is more than 1.5 times too fast.
 
         Examples
         --------
@@ -352,4 +363,6 @@ class Lumping:
         >>> round(result.to_deeptime().mfpt([1], [0]))
         40
         """
-        return self._model.copy()
+        if memory:
+            return handover.with_memory(self.kinetics)
+        return handover.plain(self._model, self.kinetics)

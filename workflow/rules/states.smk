@@ -6,6 +6,7 @@ SURVEYED = ("features", "centers", "reference", "observables")
 rule structures:
     input:
         fitted,
+        "<results>/{system}/work/kinetics.json",
         trajectories=trajectory_files,
         topology=topology_file,
         clustered=clustering,
@@ -35,6 +36,7 @@ rule describe:
     """The free-energy surface and the descriptors, from one pass over a sample of the frames."""
     input:
         fitted,
+        "<results>/{system}/work/kinetics.json",
         of_system(lambda system: input_files(system, SURVEYED)),
         trajectories=trajectory_files,
         topology=topology_file,

@@ -7,6 +7,7 @@ from scipy import special
 
 from hneg.arraytypes import Floats, Ints
 from hneg.findings import warn
+from hneg.findings.words import named_states
 from hneg.markov.trajectories import Microstates
 
 FEW_IN_ALL, FEW_IN_STATE = 100, 10  # effective frames
@@ -16,11 +17,12 @@ MOST_RUNS, SHORTEST = 300, 50  # more runs, or runs of fewer frames, are pooled
 
 def warn_of_few(microstates: Microstates, macrostates: Ints) -> None:
     total = microstates.effective_frames(np.minimum(macrostates, 0))[0]
-    advice = "A few heavy frames decide. Simulate for longer, or use a milder bias."
+    advice = "Simulate for longer, or use a milder bias."
     if total < FEW_IN_ALL:
         warn("few_effective", f"The weights leave only {total:.3g} effective frames. {advice}")
     elif len(few := np.flatnonzero(microstates.effective_frames(macrostates) < FEW_IN_STATE)):
-        text = f"Macrostates {few.tolist()} have fewer than {FEW_IN_STATE} effective frames."
+        where = named_states(few.tolist())
+        text = f"The weights leave under {FEW_IN_STATE} effective frames in {where}."
         warn("few_effective", f"{text} {advice}", states=few)
 
 

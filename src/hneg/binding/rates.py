@@ -11,8 +11,8 @@ from hneg.arraytypes import Floats, Ints
 from hneg.biased.weights import thermal_energy
 from hneg.binding.sites import BOUND, UNBOUND
 from hneg.findings import Finding, gathering
-from hneg.judgement.examine import examined_model, examined_rates
-from hneg.judgement.quotable import of_precision, quotable
+from hneg.judgement.examine import examined_model, examined_rates, of_the_data
+from hneg.judgement.quotable import doubts
 from hneg.kinetics.intervals import with_ends_swapped
 from hneg.kinetics.one_way import UNSEEN
 from hneg.kinetics.with_memory import joined_model
@@ -35,7 +35,7 @@ class Exchange(NamedTuple):
     unbinding: Floats
     odds: Floats  # of being bound, against being free
     events: Floats  # of binding, and of unbinding
-    sound: tuple[bool, bool, bool] = (False, False, False)  # whether each may be quoted
+    doubts: tuple[str, ...] = ("never seen",) * 3  # why each may not be quoted, or ""
 
 
 def concentration(copies: int, volume: float) -> float:
@@ -64,7 +64,7 @@ def exchange(
         rates = examined_rates(counts, merged, microstates, model, dynamics)
     findings = [*(each for each in raised if not (each.states or each.processes)), *found()]
     intervals, joined = rates.intervals(), joined_model(rates)
-    sound = quotable(findings + of_precision(findings, rates, intervals), rates, intervals)
+    why = doubts(findings + of_the_data(findings, rates, intervals), rates, intervals)
     on, off = (
         np.append(rates.passage_times[x], intervals.passage_times[:, *x]) for x in ((0, 1), (1, 0))
     )
@@ -73,9 +73,9 @@ def exchange(
         odds = bound / with_ends_swapped(free)
         if joined and not (joined.seen[0, 1] and joined.seen[1, 0]):
             odds = off / with_ends_swapped(on)  # the populations say nothing then
-    events = np.rint(joined.passage_events[0][[0, 1], [1, 0]]) if joined else nothing[:2]
-    marks = sound.passage_times[0, 1], sound.passage_times[1, 0], sound.populations[:2].all()
-    return Exchange(on, off, odds, events, (bool(marks[0]), bool(marks[1]), bool(marks[2])))
+    events = np.rint(joined.events[[0, 1], [1, 0]]) if joined else nothing[:2]
+    of_odds = why["populations"][1] or why["populations"][0]
+    return Exchange(on, off, odds, events, (*why["passage_times"][[0, 1], [1, 0]], of_odds))
 
 
 def binding_table(found: Exchange, conditions: Conditions) -> pd.DataFrame:
@@ -92,4 +92,7 @@ def binding_table(found: Exchange, conditions: Conditions) -> pd.DataFrame:
         ("k_off", *off, "1/s", found.events[1]),
         ("delta_g", *energy, unit, found.events.min()),
     ]
-    return pd.DataFrame(rows, columns=["quantity", "value", "low", "high", "unit", "events"])
+    table = pd.DataFrame(rows, columns=["quantity", "value", "low", "high", "unit", "events"])
+    # The times may be sound where the timestep or the box is missing.
+    reasons = np.where(table["value"].isna() & np.equal(found.doubts, ""), "unknown", found.doubts)
+    return table.assign(quotable=reasons == "", doubt=reasons)

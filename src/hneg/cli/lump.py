@@ -87,7 +87,8 @@ def _read(arguments: argparse.Namespace, files: list[Path]) -> "Counts | Microst
 
 def execute(arguments: argparse.Namespace) -> None:
     from hneg.api import lump
-    from hneg.findings import gathering
+    from hneg.findings import Finding, gathering
+    from hneg.findings.kinds import is_in_tables
     from hneg.io.tables import write_table
     from hneg.kinetics.populations import ESTIMATORS
     from hneg.kinetics.with_memory import joined_model
@@ -95,11 +96,14 @@ def execute(arguments: argparse.Namespace) -> None:
     from hneg.report.terminal import rates_text
 
     files = input_files(arguments.files)
-    with gathering():  # so that each warning is given once
+    said: list[Finding] = []  # by the verdict or the tables, so that nothing is said twice
+    with gathering(but=said):
         data = _read(arguments, files)
         outputs = claim_outputs(arguments.out, OUTPUTS, [*files, arguments.limits])
         keys = "states", "method", "eigenvalues", "clustering", "pcca_cut", "counting", "kinetics"
         result = lump(data, arguments.lag, **{key: getattr(arguments, key) for key in keys})
+        judgement = result._pipeline.kinetics.judgement
+        said += [x for x in judgement.findings if x == judgement.said or is_in_tables(x)]
     tables = {path.stem: result.tables[path.stem] for path in outputs if path.stem in result.tables}
     if result.selection is not None:
         tables["selection"] = result.selection
@@ -118,7 +122,7 @@ def execute(arguments: argparse.Namespace) -> None:
     if "selection" in tables:
         print(f"Their number was chosen on {result.selection_basis}. The curve is selection.csv.")
     print(f"The populations come from {ESTIMATORS[result.estimator]}.")
-    states = tables["states"].assign(quotable=result.quotable.populations)
+    states = tables["states"].join(tables["populations"][["quotable", "doubt"]])
     rates = {name: tables[name] for name in RATE_TABLES} if joined_model(result.kinetics) else {}
     print(f"\n{rates_text(states, rates, result.kinetics.basis)}\n")
     print(f"The verdict is {result.verdict.level}.")

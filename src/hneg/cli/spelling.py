@@ -5,7 +5,7 @@ import io
 import sys
 
 SPELLED = {"φ": "phi", "ψ": "psi", "ω": "omega", "χ": "chi", "µ": "u", "°": " deg"}
-SPELLED |= {"−": "-", "–": "-", "…": "...", "∞": "inf"}
+SPELLED |= {"−": "-", "–": "-", "…": "...", "∞": "inf", "⇄": "<->"}
 
 
 def _spelled(error: UnicodeError) -> tuple[str, int]:

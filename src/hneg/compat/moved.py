@@ -41,7 +41,7 @@ MOVED = {
     "analysis.structures": "states.representatives",
     "analysis.sweep_analysis": "paper.sweep_analysis",
     "analysis.torsion_plane": "states.torsion_plane",
-    "analysis.validation": "kinetics.memory.ck_test",
+    "analysis.validation": "kinetics.memory.ck_test compat.retired:FAR_BEYOND",
     "assignment": "lumping.hneg.barriers",
     "bootstrap": "states.stability compat.bootstrap",
     "bundle": "config.bundle config.digest",
@@ -109,11 +109,11 @@ MOVED = {
     "refine.smooth": "lumping.refined.smooth",
     "refine.starts": "lumping.refined.starts",
     "report.notebook": "compat.workflow:as_html",
-    "report.numbers": "tables.numbers",
+    "report.numbers": "tables.numbers findings.words:listed,named_states",
     "report.pymol": "figures.pymol",
     "report.verdict": (
         "judgement.quotable:WIDE states.stability:STABLE findings.kinds:GOOD,DOUBTFUL,BAD "
-        "tables.verdict:MOST_NAMED,Judgement"
+        "tables.verdict:Judgement compat.retired:MOST_NAMED"
     ),
     "scores": "lumping.scores",
     "sensitivity": "paper.sensitivity",

@@ -19,6 +19,7 @@ from hneg.markov.chain import Chain
 
 CONTACT = BEAD_CONTACT
 BIAS = PLUMED_BIAS
+MOST_NAMED, FAR_BEYOND = 5, 3
 
 
 def graph_of(chain: Chain, configuration: Configuration, clusters: Mapping[int, Ints]) -> Graph:

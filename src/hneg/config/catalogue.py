@@ -73,6 +73,7 @@ FILES = {
     "distributions.csv": File(
         "description", "the distribution of each of those descriptors", "descriptors"
     ),
+    "motions.csv": File("description", "what changes in each of the slow processes", "descriptors"),
     "features.csv": File(
         "centers", "the features behind the microstates, and their held-out scores", "clustered"
     ),
@@ -113,13 +114,7 @@ OF_MODEL = {
         "structures", "hneg.figures.structures:structures", "structures", "structures"
     ),
     "pathways": Figure("motion", "hneg.figures.motion:pathways", "routes", "kinetics"),
-    "network": Figure(
-        "view",
-        "hneg.figures.graphs:network",
-        "network",
-        "kinetics",
-        "hneg.stages.describing.views:network",
-    ),
+    "network": Figure("kinetics", "hneg.figures.graphs:network", "network", "kinetics"),
     "timeline": Figure(
         "view",
         "hneg.figures.motion:timeline",

@@ -13,6 +13,7 @@ from matplotlib.patches import FancyArrowPatch
 from hneg.figures import molecules
 from hneg.figures.palette import ink
 from hneg.figures.style import BLACK, GREY, PAGE, canvas, colour, is_foreign, letter, say
+from hneg.tables.numbers import marked
 
 MOST_HEADS = 400  # beyond this many arrows, they are plain lines
 MOST_NUMBERS = 40
@@ -163,7 +164,7 @@ def draw_network(axes: Axes, table: pd.DataFrame) -> None:
         axes.text(node["x"], node["y"], str(state), color=ink(state), **centred)
         radius = np.sqrt(130 + 1800 * node["population"]) / 2
         away = node["x"] * (radius + 19), node["y"] * (radius + 9)
-        label = f"{100 * node['population']:.3g}%"
+        label = marked(f"{100 * node['population']:.3g}%", node)
         axes.annotate(label, (node["x"], node["y"]), away, textcoords="offset points", **centred)
     height = 1.5 if len(nodes) > 2 else 0.5
     axes.set(xlim=(-1.6, 1.6), ylim=(-height, height), aspect="equal")

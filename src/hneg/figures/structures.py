@@ -14,6 +14,7 @@ from hneg.arraytypes import Floats
 from hneg.figures.molecules import ball_and_stick
 from hneg.figures.palette import ink
 from hneg.figures.style import PAGE, canvas, colour
+from hneg.tables.numbers import marked
 
 RIBBON, STICK = 0.085, 0.024  # half widths in nm
 ELEMENTS = {"C": "#e8923a", "N": "#1f4fb3", "O": "#d1342c", "S": "gold"}
@@ -75,7 +76,8 @@ def _title(state: int, row: pd.Series) -> str:
     """Where the sample is far from equilibrium, the share of the frames is given too."""
     model, frames = 100 * row["population"], 100 * row.get("share_of_frames", row["population"])
     both = abs(model - frames) > 0.2 * frames
-    return f"State {state}: {model:.3g}%" + (f" ({frames:.2g}% of frames)" if both else "")
+    title = marked(f"State {state}: {model:.3g}%", row)
+    return title + (f" ({frames:.2g}% of frames)" if both else "")
 
 
 def structures(table: pd.DataFrame) -> Figure:

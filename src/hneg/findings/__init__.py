@@ -5,7 +5,7 @@ kinds.py says what each kind of finding means for the values of a model.
 
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -81,8 +81,13 @@ def among(caught: Iterable[warnings.WarningMessage]) -> list[Finding]:
 
 
 @contextmanager
-def gathering(aloud: bool = True) -> Iterator[Callable[[], list[Finding]]]:
-    """Yields a function that lists the findings so far. If `aloud`, they are raised at the end."""
+def gathering(
+    aloud: bool = True, but: Container[Finding] = ()
+) -> Iterator[Callable[[], list[Finding]]]:
+    """Yields a function that lists the findings so far.
+
+    If `aloud`, they are raised at the end, `but` for those that have been put there by then.
+    """
     caught: list[warnings.WarningMessage] = []
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -92,4 +97,4 @@ def gathering(aloud: bool = True) -> Iterator[Callable[[], list[Finding]]]:
         for each in caught:
             if not isinstance(each.message, LumpingWarning):
                 warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
-        raise_again(among(caught) if aloud else (), stacklevel=5)
+        raise_again([each for each in among(caught) if aloud and each not in but], stacklevel=5)

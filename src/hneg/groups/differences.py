@@ -14,7 +14,7 @@ from hneg.kinetics.one_way import UNSEEN
 CHANCE = 0.05  # that any difference is claimed between equal systems; half is for the populations
 COLUMNS = (
     *("system", "quantity", "macrostate", "to", "value", "low", "high", "unit"),
-    *("in_reference", "in_system", "differs"),
+    *("in_reference", "in_system", "differs", "quotable"),
 )
 
 
@@ -26,6 +26,7 @@ class Estimates(NamedTuple):
     passages: Floats
     time: float  # that was simulated, or NaN
     unit: str
+    doubted: tuple[Any, Any, Any]  # masks of the three that are not quotable
 
     @classmethod
     def of(
@@ -39,11 +40,13 @@ class Estimates(NamedTuple):
             "passage_times": ["from", "to"],
         }
         found[0][0] = 0
-        for array, (name, keys) in zip(found, places.items(), strict=True):
+        doubted = [np.ones(each.shape[1:], bool) for each in found]
+        for array, mask, (name, keys) in zip(found, doubted, places.items(), strict=True):
             if name in tables:
-                where = (visited[tables[name][key].to_numpy(int)] for key in keys)
+                where = tuple(visited[tables[name][key].to_numpy(int)] for key in keys)
                 array[:, *where] = tables[name][["value", "low", "high"]].to_numpy(float).T
-        return cls(found[0], found[1], found[2], time, unit)
+                mask[where] = ~tables[name]["quotable"].to_numpy(bool)
+        return cls(found[0], found[1], found[2], time, unit, (doubted[0], doubted[1], doubted[2]))
 
     def bounded(self, other: "Estimates") -> "Estimates":
         """With bounds for the states that were never visited.
@@ -96,8 +99,10 @@ def _rows(reference: Estimates, other: Estimates) -> Iterator[dict[str, Any]]:
     )
     energies = [-special.logit(with_ends_swapped(each)) for each in shares]
     differs = _differs(energy := _change(*energies), CHANCE / 2)
-    yield row("population", _change(*shares), "", shares, differs) | {"macrostate": states}
-    yield row("free_energy", energy, "kT", energies, differs) | {"macrostate": states}
+    sound = [~(one | two) for one, two in zip(reference.doubted, other.doubted, strict=True)]
+    of_states = {"macrostate": states, "quotable": sound[0]}
+    yield row("population", _change(*shares), "", shares, differs) | of_states
+    yield row("free_energy", energy, "kT", energies, differs) | of_states
     start, end = np.nonzero(states[:, None] != states)
     times = [np.hstack([x.lifetimes, x.passages[:, start, end]]) for x in (reference, other)]
     if reference.unit == other.unit and not any(np.isnan(each).all() for each in times):
@@ -106,6 +111,7 @@ def _rows(reference: Estimates, other: Estimates) -> Iterator[dict[str, Any]]:
         places = {
             "macrostate": np.append(states, start),
             "to": [pd.NA] * len(states) + end.tolist(),
+            "quotable": np.append(sound[1], sound[2][start, end]),
         }
         rates = row("", np.exp(change), "ratio", times, _differs(change, CHANCE / 2))
         yield rates | places | {"quantity": names}

@@ -23,6 +23,9 @@ TEXT_COLUMNS = (
     "residues",
     "figure",
     "spoils",
+    "doubt",
+    "from_states",
+    "to_states",
 )
 
 

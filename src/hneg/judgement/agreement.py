@@ -7,7 +7,8 @@ from scipy import special
 
 from hneg.arraytypes import Floats, Ints
 from hneg.findings import warn
-from hneg.kinetics.memory.ck_test import MINOR, matters
+from hneg.findings.words import named_states
+from hneg.kinetics.memory.ck_test import MINOR, if_they_disagree, matters
 from hneg.kinetics.memory.spread import FALSE_ALARM, GROUPS, Spread
 from hneg.kinetics.pair_counts import Weighting
 from hneg.kinetics.populations import OFF_EQUILIBRIUM
@@ -18,6 +19,7 @@ LEAVING = 0.25  # the runs are compared at the last time before this much of a s
 CLUMPS = 2  # times the variance of counting is put down to transitions that come in bursts
 SCATTER = 0.5  # rates that scatter by less than this part of their mean are taken to agree
 FEWEST_EXITS = 20
+LONGER = "Leave out the start with `skip`, or simulate for longer."
 
 
 def _times(runs: Sequence[Ints], lag: int, slowest: float) -> Ints:
@@ -56,9 +58,9 @@ def warn_of_drift(
         worst = np.abs(early.mean - late.mean)[differs].max()
         warn(
             "drift",
-            f"The runs have not converged. Macrostates {found.tolist()} are left differently in "
-            f"the first and in the second half of the runs, by up to {worst:.2g} in probability. "
-            "Leave out the start of each run with `skip`, or simulate for longer.",
+            f"The simulation has not converged: early and late frames leave "
+            f"{named_states(found.tolist(), 3)} differently, by up to {worst:.2g} in probability. "
+            f"{LONGER}",
             states=found if pairs[found].sum() < MINOR * pairs.sum() else (),
         )
 
@@ -82,9 +84,9 @@ def warn_of_relaxation(macro: Sequence[Ints], states: int, lag: int, kind: str) 
     if change[state := int(change.argmax())] > OFF_EQUILIBRIUM:
         warn(
             kind,
-            f"The runs have not reached equilibrium. State {state} has "
-            f"{early[:, state].mean():.0%} of the frames in their first halves, and "
-            f"{late[:, state].mean():.0%} in their second.",
+            f"The simulation has not reached equilibrium: state {state} has "
+            f"{early[:, state].mean():.0%} of the early frames, and {late[:, state].mean():.0%} of "
+            f"the late ones. {LONGER if kind == 'drift' else 'The populations allow for that.'}",
         )
 
 
@@ -103,10 +105,11 @@ def warn_of_differing_runs(macro: Sequence[Ints], states: int, lag: int, slowest
     scatter = np.sqrt(np.maximum(between - counting, 0) * groups) / np.maximum(left, 1e-300)
     differs = (chance < FALSE_ALARM / states) & (scatter > SCATTER) & (exits >= FEWEST_EXITS)
     if len(found := np.flatnonzero(differs)):
+        compared = "runs" if len(macro) > 1 else "parts of the run"
         warn(
             "runs_differ",
-            f"The runs, or stretches of them, do not agree. The rates at which they leave "
-            f"macrostates {found.tolist()} scatter by up to {scatter[found].max():.0%}, far beyond "
-            "chance. Their conditions may differ, or those states may hide a slower process.",
+            f"The rate of leaving {named_states(found.tolist(), 3)} scatters by up to "
+            f"{scatter[found].max():.0%} between {compared}, far beyond chance. "
+            f"{if_they_disagree(len(macro))}",
             states=found,
         )

@@ -1,15 +1,19 @@
 """A lumping's model and rates, with every check."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from deeptime.markov.msm import MarkovStateModel
 
 from hneg.arraytypes import Ints
 from hneg.biased.shares import warn_of_few
+from hneg.findings import Finding
 from hneg.judgement import agreement, blind_spots
 from hneg.judgement.periodic import is_dynamics
 from hneg.kinetics import markov_model
+from hneg.kinetics.intervals import Quantities
 from hneg.kinetics.populations import GIVEN, OFF_EQUILIBRIUM, plain_model
-from hneg.kinetics.with_memory import Kinetics, joined_model, lasting_paths
+from hneg.kinetics.with_memory import Kinetics, effective_frames, joined_model, lasting_paths
 from hneg.markov.counts import Counts
 from hneg.markov.trajectories import Microstates
 
@@ -47,14 +51,11 @@ def examined_rates(
         return rates
     labels = macrostates[counts.active]
     blind_spots.warn_of_one_way(joined)
-    blind_spots.warn_of_few_returns(joined)
     blind_spots.warn_of_lost_process(
         counts.weighted(counts.weights).chain, labels, rates.timescales
     )
     if not (macro and dtrajs and (lasting := lasting_paths(rates))):
         return rates
-    blind_spots.warn_of_extrapolation(joined, max(map(len, macro)))
-    blind_spots.warn_of_long_lifetimes(lasting, rates.lifetimes)
     blind_spots.warn_of_hidden_states(lasting, rates.lifetimes, lag)
     slowest = np.nan_to_num(rates.timescales).max()
     agreement.warn_of_differing_runs(lasting, states, lag, slowest)
@@ -67,3 +68,26 @@ def examined_rates(
     if np.abs(joined.populations - counts.chain.shares(labels)).max() <= OFF_EQUILIBRIUM:
         agreement.warn_of_relaxation(lasting, states, lag, "off_equilibrium")
     return rates
+
+
+def of_the_data(raised: Sequence[Finding], rates: Kinetics, intervals: Quantities) -> list[Finding]:
+    """The findings that follow from the kind of data. The user knows of them, so none is raised."""
+    kinds, texts = {each.kind for each in raised}, {}
+    if len(rates.lifetimes) == 1:
+        text = "One state has no rates. Ask for more `states`."
+        return [] if "one_state" in kinds else [Finding("one_state", text)]
+    if not lasting_paths(rates):
+        texts["matrix"] = (
+            "A matrix alone allows no test and no intervals, and its rates may be too fast. Give "
+            "the trajectories in its place."
+        )
+    elif effective_frames(rates):
+        texts["weighted"] = "Biased runs give no rates. Longer runs would narrow the intervals."
+    elif not joined_model(rates) and "periodic" not in kinds:
+        texts["no_kinetics"] = (
+            "They are the shares of the frames, which is right if those sample equilibrium. More "
+            "frames would narrow the intervals."
+        )
+    if np.isnan(intervals.populations).all() and "matrix" not in texts:
+        texts["no_intervals"] = "There are no intervals. Turn `bootstrap` on, or give more data."
+    return [Finding(kind, text) for kind, text in texts.items()]

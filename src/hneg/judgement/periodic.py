@@ -97,8 +97,8 @@ def is_dynamics(macro: Sequence[Ints], lumped: Floats) -> bool:
             f"{period.share:.0%} of the changes of state come at a regular period of "
             f"{frames(period.frames)}. Dynamics does not do that: the data hold joined runs, whose "
             "seams look like transitions, or replica exchanges. So no rates are given. Give joined "
-            "runs as a file each, or cut labels with `limits`. For replica exchange, set "
-            "`kinetics: false` (--no-kinetics), which gives the states and their populations.",
+            "runs as a file each (or cut labels with `limits`), and for replica exchange set "
+            "`kinetics: false` (--no-kinetics).",
             times=[period.frames],
         )
     return period is None

@@ -74,22 +74,22 @@ def directed_in_counts(processes: Processes, lumped: Floats) -> Floats:
     return np.reshape(found, (-1, 2)) / processes.lag
 
 
-def passage_events(processes: Processes, directed: Floats) -> tuple[Floats, Ints]:
-    """For each passage, the crossings in its direction, and the process that adds most to its time.
+def passage_events(processes: Processes, directed: Floats) -> Floats:
+    """For each passage, the crossings in its direction.
 
-    The crossings are the fewest of any process that adds a good part.
+    They are the fewest of any process that adds the most, or a good part, to its time.
     """
     right = processes.vectors.T / np.sqrt(processes.populations)
     times, size = processes.passage_times, len(processes.populations)
     events, most = np.full((size, size), np.inf), np.full((size, size), -np.inf)
-    leading, of_leading = np.zeros((size, size), int), np.zeros((size, size))
+    of_leading = np.zeros((size, size))
     for index, (vector, value) in enumerate(zip(right, processes.values, strict=True)):
         rise = vector - vector[:, None]
         part = vector * rise * processes.lag / (1 - value)
         seen, leads = np.where(rise > 0, *directed[index]), part > most
         events = np.where(part > GOOD_PART * times, np.minimum(events, seen), events)
-        leading[leads], of_leading[leads], most[leads] = index, seen[leads], part[leads]
-    return np.minimum(events, of_leading), leading
+        of_leading[leads], most[leads] = seen[leads], part[leads]
+    return np.minimum(events, of_leading)
 
 
 def warn_of_few(crossings: Floats, timescales: Floats, lag: int) -> None:
@@ -99,7 +99,6 @@ def warn_of_few(crossings: Floats, timescales: Floats, lag: int) -> None:
         warn(
             "few_crossings",
             f"There are too few independent crossings to give a rate: {listed}{more}. At least "
-            f"{FEW} are needed. Take those timescales, their intervals and the populations as "
-            "rough guesses, and simulate for longer.",
+            f"{FEW} are needed to know one within a factor of two.",
             processes=few + 1,
         )

@@ -130,19 +130,13 @@ class Joined:
         return times
 
     @cached_property
-    def passage_events(self) -> tuple[Floats, Ints]:
+    def events(self) -> Floats:
         """As `crossings.passage_events`. Between parts, they are those of the weakest link."""
-        rank = {(each.part, each.place): rank for rank, each in enumerate(self.processes)}
         own = [crossings.passage_events(part.model, part.directed) for part in self.parts]
         links = self._passed
         for by_way_of in range(len(links)):
             links = np.maximum(links, np.minimum(links[:, [by_way_of]], links[[by_way_of]]))
-        events = links[np.ix_(self.part_of, self.part_of)] + self._widened([x for x, _ in own])
-        ranks = [
-            np.array([rank.get((number, index), -1) for index in range(len(leading))])[leading]
-            for number, (_, leading) in enumerate(own)
-        ]
-        return events, self._widened(ranks, -1).astype(int)
+        return links[np.ix_(self.part_of, self.part_of)] + self._widened(own)
 
     def transitions(self, time: float) -> Floats:
         """T(time). Within a part it has that part's memory."""
@@ -187,7 +181,7 @@ class Joined:
         with np.errstate(divide="ignore"):
             lifetimes = 1 / (1 / lifetimes + 1 / poisson(1 / leak, leak * self.lumped.sum(axis=1)))
         lifetimes = np.where(np.isnan(self.lifetimes), bounds.lifetimes, lifetimes)
-        between = poisson(self.passage_times, self.passage_events[0])
+        between = poisson(self.passage_times, self.events)
         passages = np.where(self.part_of == self.part_of[:, None], passages, between)
         passages = np.where(self.seen, passages, bounds.passage_times)
 

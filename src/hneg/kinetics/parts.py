@@ -105,7 +105,7 @@ class Part:
         found = intervals(self.paths, model, *fitted, replicates, seed, self.weighting, own)
         stays = self.data.counts[self.data.times.searchsorted(model.lag)].sum(axis=1)
         lifetimes = union(found.lifetimes, poisson(model.lifetimes, stays / model.lifetimes))
-        events = crossings.passage_events(model, self.directed)[0]
+        events = crossings.passage_events(model, self.directed)
         passages = union(found.passage_times, poisson(model.passage_times, events))
         # A model sees a stay only to within a lag. Frame by frame, it can be this much shorter.
         finer = model.by_frame()

@@ -10,13 +10,12 @@ from deeptime.markov.msm import MarkovStateModel
 from hneg.arraytypes import Floats, Ints
 from hneg.biased import shares as biased_shares
 from hneg.errors import InputError
-from hneg.findings import gathering, warn
-from hneg.findings.kinds import kind_of
 from hneg.kinetics import markov_model
 from hneg.kinetics.crossings import warn_of_few
 from hneg.kinetics.false_returns import without_false_returns
 from hneg.kinetics.intervals import REPLICATES, Quantities, of_shares, unknown
 from hneg.kinetics.memory.ck_test import Fold, Validation, validate
+from hneg.kinetics.memory.later_windows import stretches
 from hneg.kinetics.memory.memory_window import HeldOut
 from hneg.kinetics.one_way import Joined
 from hneg.kinetics.pair_counts import Weighting
@@ -118,20 +117,12 @@ class Kinetics:
         self.basis = next(iter(bases), PLAIN) if self._dynamics else NO_DYNAMICS
 
     def _tested(self) -> Validation:
-        """The largest part with a test decides. Any other can cast doubt only on itself."""
-        joined, found = self._joined, Validation()
-        warn_of_few(self.crossings, self.timescales, joined.lag)
-        for part in (each for each in joined.parts if each.data and len(each.states) > 1):
-            assert part.data
-            if part is tested_part(self):
-                found = validate(part.data, part.chosen, self.timescales[0], part.states)
-                continue
-            with gathering(aloud=False) as findings:
-                validate(part.data, part.chosen, 0)
-            if any(kind_of(each.kind).spoils for each in findings()):
-                text = f"The rates between macrostates {part.states.tolist()} do not pass a test."
-                warn("inconclusive", text, states=part.states)
-        return found
+        """The largest part with a test decides."""
+        warn_of_few(self.crossings, self.timescales, self._joined.lag)
+        part = next((x for x in self._joined.parts if x.data and len(x.states) > 1), None)
+        if not (part and part.data):
+            return Validation()
+        return validate(part.data, part.chosen, names=part.states, runs=len(part.paths))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Version 2 pickled one part, and its crossings without their direction."""
@@ -236,10 +227,19 @@ def ends_of(rates: Kinetics) -> tuple[list[int], list[int]]:
     return ends(joined.processes[0].vector, joined.populations, seen=joined.seen)
 
 
+def slowing(rates: Kinetics) -> float:
+    """How many times slower the slowest process may be on a later window."""
+    slowest = rates._joined.processes[0]
+    part = rates._joined.parts[slowest.part]
+    if slowest.place < 0 or not part.data:
+        return 1.0
+    return float(stretches(part.data, part.model, part.chosen)["timescales"][slowest.place])
+
+
 def kinetic_facts(rates: Kinetics) -> dict[str, Any]:
-    """What the report says of the rates. `slowest` is the slowest process's right eigenvector."""
-    processes, test = rates._joined.processes, rates._validation
-    facts = {"kinetics": rates.basis, "test": test.outcome, "extrapolated": test.extrapolated}
+    """What later stages need. `slowest` is the slowest process's right eigenvector."""
+    processes = rates._joined.processes
+    facts: dict[str, Any] = {"kinetics": rates.basis, "test": rates._validation.outcome}
     if not processes:
         return facts | {"slowest": []}
     return facts | {"slowest": processes[0].vector.tolist(), "ends": ends_of(rates)}

@@ -106,7 +106,7 @@ class Counts:
             if self.left_out >= LARGE_LOSS:
                 message = (
                     f"MUCH OF THE DATA IS LEFT OUT. {message} The model describes only the "
-                    "largest connected part; sample more, or use fewer microstates."
+                    "largest connected part. Sample more, or use fewer microstates."
                 )
             warn("left_out" if self.left_out >= LARGE_LOSS else "unconnected", message)
 

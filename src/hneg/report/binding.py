@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from hneg.binding.sites import BOUND, BY_POSE, GIVEN, UNBOUND
+from hneg.findings.words import listed, named_states
 from hneg.report.results import Results, Row
-from hneg.tables.numbers import listed, named_states, number, percent
+from hneg.tables.numbers import number, percent
 
 NAMES = {"k_on": "k_on", "k_off": "k_off", "delta_g": "The standard free energy of binding"}
 HOW = {GIVEN: "as `bound` says", BY_POSE: "because that is the pose of the reference"}
@@ -25,7 +26,7 @@ def _amount(value: float, unit: str) -> str:
     )
 
 
-def _value(row: Row, sound: bool) -> str:
+def _value(row: Row) -> str:
     value, low, high = (_amount(row[key], row["unit"]) for key in ("value", "low", "high"))
     name, least = NAMES[row["quantity"]], -math.inf if row["quantity"] == "delta_g" else 0
     if math.isnan(row["value"]):
@@ -37,7 +38,7 @@ def _value(row: Row, sound: bool) -> str:
     ends = "" if math.isnan(row["low"]) else f" ({low} to {high})"
     events = f", from {row['events']:,.0f} events" if row["events"] >= 0 and least == 0 else ""
     sentence = f"{name} is {value} {row['unit']}{ends}{events}."
-    return sentence if sound else f"{sentence} Do not quote it."
+    return sentence if row["quotable"] else f"{sentence} Do not quote it: {row['doubt']}."
 
 
 def binding(results: Results) -> Binding | None:
@@ -47,8 +48,10 @@ def binding(results: Results) -> Binding | None:
 
     def part(role: str) -> tuple[str, str]:
         own = [row for row in sites if row["role"] == role]
-        share = sum(results.states[row["macrostate"]]["population"] for row in own)
-        return named_states([x["macrostate"] for x in own]) if own else "", percent(share)
+        states = [results.states[row["macrostate"]] for row in own]
+        share = percent(sum(state["population"] for state in states))
+        share += "" if all(state["quotable"] for state in states) else "?"
+        return named_states([x["macrostate"] for x in own]) if own else "", share
 
     (free, unbound), (taken, bound) = part(UNBOUND), part(BOUND)
     states = (
@@ -56,7 +59,7 @@ def binding(results: Results) -> Binding | None:
     )
     why = HOW.get(facts["how"], "which is wherever it keeps to one site")
     states += f" It counts as bound in {taken} ({bound}), {why}." if taken else " It never binds."
-    values = list(filter(None, map(_value, results.rows("binding"), facts["sound"])))
+    values = list(filter(None, map(_value, results.rows("binding"))))
     copies = f"{facts['copies']} cop{'ies' if facts['copies'] > 1 else 'y'} of the partner"
     conditions = "The runs have no one box, so there is no concentration, k_on or free energy."
     if facts["volume"]:

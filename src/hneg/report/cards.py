@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hneg.findings.words import named_states
 from hneg.limits import MAX_DESCRIBED
 from hneg.report.results import Results, Row
-from hneg.tables.numbers import named_states, number
+from hneg.tables.numbers import number
 
 FEWEST_PLOTS, MOST_MEANS = 4, 8
 FEW_STRUCTURES = 10

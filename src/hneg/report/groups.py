@@ -1,19 +1,21 @@
 """A group's differences in sentences."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from hneg.findings.kinds import BAD
+from hneg.findings.words import listed
 from hneg.io.tables import read_csv
 from hneg.report.results import Results, Row
-from hneg.tables.numbers import listed, number, percent
+from hneg.tables.numbers import LEGEND, MARK, marked, number, percent
 from hneg.workflow.job import read_notes
 
 MOST_SAID = 3  # differences of each kind, for each system
+Doubted = Collection[tuple[str, int]]  # systems and states whose population should not be quoted
 
 
 def ranged(row: Row, unit: str = "", sign: str = "") -> str:
@@ -22,11 +24,16 @@ def ranged(row: Row, unit: str = "", sign: str = "") -> str:
         (sign if row[x] > 0 else "") + number(row[x], 2) for x in ("value", "low", "high")
     )
     if not math.isnan(row["value"]):
-        return f"{value}{unit}" if math.isnan(row["low"]) else f"{value}{unit} ({low} to {high})"
+        ends = "" if math.isnan(row["low"]) else f" ({low} to {high})"
+        return marked(f"{value}{unit}{ends}", row)
     least = 0 if row["unit"] not in ("kT", "kJ/mol") else -math.inf
     if row["low"] > least:
         return f"over {low}{unit}"
     return f"under {high}{unit}" if row["high"] < math.inf else "–"
+
+
+def share(value: float, system: str, state: int, doubted: Doubted) -> str:
+    return percent(value) + MARK * ((system, state) in doubted)
 
 
 def _surest(rows: pd.DataFrame) -> list[Row]:
@@ -41,7 +48,7 @@ def _surest(rows: pd.DataFrame) -> list[Row]:
     return sorted(found, key=distance, reverse=True)[:MOST_SAID]
 
 
-def _of_states(rows: pd.DataFrame, reference: str, name: str) -> list[str]:
+def _of_states(rows: pd.DataFrame, reference: str, name: str, doubted: Doubted) -> list[str]:
     shares, said = rows[rows["quantity"] == "population"].set_index("macrostate"), []
     energies = rows[rows["quantity"] == "free_energy"]
     surest = _surest(energies)
@@ -49,17 +56,18 @@ def _of_states(rows: pd.DataFrame, reference: str, name: str) -> list[str]:
     for row in surest + unseen[:MOST_SAID]:
         state = row["macrostate"]
         before, after = shares.loc[state, ["in_reference", "in_system"]]
+        was, now = share(before, reference, state, doubted), share(after, name, state, doubted)
         if before and after and max(before, after) < 1:
             way, energy = "falls" if after < before else "rises", ranged(row, " kT", "+")
             said.append(
-                f"State {state} {way} from {percent(before)} to {percent(after)} in {name}. "
+                f"State {state} {way} from {was} to {now} in {name}. "
                 f"Its free energy changes by {energy}."
             )
         elif bool(before) != bool(after):
             has, lacks = (reference, name) if before else (name, reference)
             doubt = "" if row["differs"] else " These data cannot tell that from chance."
             said.append(
-                f"State {state} holds {percent(max(before, after))} in {has}, and {lacks} never "
+                f"State {state} holds {was if before else now} in {has}, and {lacks} never "
                 f"visits it.{doubt}"
             )
     return said
@@ -79,7 +87,9 @@ def _of_rates(rows: pd.DataFrame, name: str) -> list[str]:
     return said
 
 
-def sentences(table: pd.DataFrame, reference: str, spoilt: Mapping[str, bool]) -> list[str]:
+def sentences(
+    table: pd.DataFrame, reference: str, spoilt: Mapping[str, bool], doubted: Doubted = ()
+) -> list[str]:
     """`spoilt` says of each system whether its verdict is bad."""
     said = []
     for name, rows in table.groupby("system", sort=False):
@@ -88,7 +98,7 @@ def sentences(table: pd.DataFrame, reference: str, spoilt: Mapping[str, bool]) -
                 f"{name} cannot be compared with {reference}, as the verdict on {bad[0]} is bad."
             )
             continue
-        said += _of_states(rows, reference, name) + _of_rates(rows, name)
+        said += _of_states(rows, reference, name, doubted) + _of_rates(rows, name)
         if rows.loc[rows["quantity"] == "population", "macrostate"].size == 1:
             said.append(
                 f"{name} and {reference} have only one state, so there is nothing to compare."
@@ -108,6 +118,11 @@ class Comparison(NamedTuple):
     table: pd.DataFrame
     sentences: list[str]
     notes: list[str]
+    doubted: Doubted
+
+    def population(self, row: Row, system: str) -> str:
+        value = row["in_reference" if system == self.members[0].name else "in_system"]
+        return share(value, system, row["macrostate"], self.doubted)
 
     def rows(self, system: str) -> list[dict[str, Any]]:
         """For each state: its sentence, and the row of each quantity."""
@@ -124,7 +139,14 @@ class Comparison(NamedTuple):
 def comparison(results: Path, name: str, members: list[Results]) -> Comparison:
     table, folder = read_csv(results / name / "differences.csv"), results / name / "work"
     spoilt = {each.name: each.facts["verdict"]["level"] == BAD for each in members}
-    said, notes = sentences(table, members[0].name, spoilt), []
+    doubted = {
+        (each.name, state)
+        for each in members
+        for state, own in zip(each.facts["group_states"], each.states, strict=True)
+        if not own["quotable"]
+    }
+    said = sentences(table, members[0].name, spoilt, doubted)
+    notes = [LEGEND] if any(MARK in each for each in said) else []
     if members[0].system["features"]:
         left_out = read_notes([str(folder / "centers.json")])[1]["left_out"]
         notes += [f"The shared features leave out a part of {k}: {x}." for k, x in left_out.items()]
@@ -135,4 +157,4 @@ def comparison(results: Path, name: str, members: list[Results]) -> Comparison:
             if len(unknown) == len(members)
             else f"No times are compared with those of {listed(unknown)}. Set `timestep`."
         )
-    return Comparison(name, members, table, said, notes)
+    return Comparison(name, members, table, said, notes, doubted)

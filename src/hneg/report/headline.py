@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from hneg.findings.words import listed
 from hneg.paper.readings import KEYS
-from hneg.tables.numbers import listed
 
 WORDS = {
     "shc": "the authors' clustering",

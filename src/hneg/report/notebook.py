@@ -8,7 +8,7 @@ import pandas as pd
 from hneg.errors import InputError
 from hneg.figures.palette import hex_colour, ink
 from hneg.report.outputs import Outputs
-from hneg.tables.numbers import number, timed
+from hneg.tables.numbers import LEGEND, number, timed, with_doubt
 
 MOST_ROWS = 30
 
@@ -19,7 +19,7 @@ def _chip(state: int) -> str:
 
 
 def _marked(text: str, row: dict) -> str:
-    return html.escape(text) + ("" if row["quotable"] else " ?")
+    return html.escape(with_doubt(text, row))
 
 
 def _population(row: dict) -> str:
@@ -39,7 +39,7 @@ def _states(outputs: Outputs) -> str:
         lifetimes = tables["lifetimes"].to_dict("records")
         columns["lifetime (95%)"] = [_marked(timed(row), row) for row in lifetimes]
     table = pd.DataFrame(columns).to_html(index=False, escape=False, max_rows=MOST_ROWS, border=0)
-    return table + ("<p>A ? marks a value that should not be quoted.</p>" if " ?" in table else "")
+    return table + (f"<p>{LEGEND}</p>" if "(?" in table else "")
 
 
 def _surface(outputs: Outputs) -> str:
@@ -53,6 +53,6 @@ def _surface(outputs: Outputs) -> str:
 
 
 def overview(title: str, outputs: Outputs) -> str:
-    verdict = html.escape(str(outputs.pipeline.kinetics.judgement.verdict))
+    verdict = html.escape(str(outputs.verdict()))
     parts = f"<p><b>{html.escape(title)}</b></p>", _states(outputs), f"<p>{verdict}</p>"
     return f"<div>{''.join(parts)}{_surface(outputs)}</div>"

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import pandas as pd
 
 from hneg.config import catalogue
+from hneg.errors import InputError
 from hneg.findings import gathering
 from hneg.io.tables import as_read_back, read_csv
 from hneg.stages.pipeline import Pipeline
+from hneg.tables.verdict import SLOWEST, Verdict, with_motion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,6 +75,17 @@ class Outputs:
             return read_csv(path)
         with self.at_home(), gathering():
             return as_read_back(self.pipeline.table(name), self.pipeline.system["stand_in"])
+
+    def verdict(self) -> Verdict:
+        """With the motion of the slowest process, unless the frames for that are out of reach."""
+        verdict = self.pipeline.kinetics.judgement.verdict
+        if SLOWEST not in verdict.found or "motions" not in self.tables:
+            return verdict
+        try:
+            motions = self.table("motions").set_index("index")["motion"]
+        except InputError:
+            return verdict
+        return with_motion(verdict, motions.get(1, ""))
 
     def surface(self) -> pd.DataFrame:
         """For a notebook: the report's, unless that is on the eigenvectors of the microstates."""

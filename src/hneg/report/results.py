@@ -11,6 +11,8 @@ from hneg.binding.sites import UNBOUND
 from hneg.config import catalogue
 from hneg.config.study import Study
 from hneg.config.system import has_stability
+from hneg.findings import Finding, frames
+from hneg.findings.kinds import RATES, is_in_tables, kind_of
 from hneg.io.tables import read_csv
 from hneg.lumping.methods import METHODS
 from hneg.tables.numbers import duration
@@ -30,17 +32,30 @@ class Results:
         self.facts = read_notes(self._notes(steps))[1]
         # Every method is run, but only one makes the states that the report is about.
         unused = set(METHODS) if self.system["group"] else set(METHODS) - {self.system["method"]}
-        self.warnings = self.warnings_of([step for step in steps if step not in unused])
-        self.other_warnings = [x for x in self.warnings_of(steps) if x not in self.warnings]
+        own = self._findings([step for step in steps if step not in unused])
+        self.other_warnings = [self._text(x) for x in self._findings(steps) if x not in own]
+        # Each finding has one place: the verdict, the warnings, or below the values that it spoils.
+        unsaid = [each for each in own if each.text != self.facts.get("said")]
+        self.warnings = [self._text(each) for each in unsaid if not is_in_tables(each)]
+        self.notes: dict[str, list[str]] = {"states": [], "rates": []}
+        for each in filter(is_in_tables, unsaid):
+            of_rates = not each.states or kind_of(each.kind).spoils == RATES
+            self.notes["rates" if of_rates else "states"].append(self._text(each))
 
     def _notes(self, steps: Sequence[str]) -> list[str]:
         return [str(self.folder / "work" / f"{step}.json") for step in steps]
 
+    def _findings(self, steps: Sequence[str]) -> list[Finding]:
+        return read_findings(
+            self._notes([x for x in catalogue.noted_steps(self.system) if x in steps])
+        )
+
+    def _text(self, finding: Finding) -> str:
+        return finding.worded(self.time).text if self.facts["timestep"] else finding.text
+
     def warnings_of(self, steps: Sequence[str]) -> list[str]:
         """Those of any of these steps that this system has, with times in its unit."""
-        own = [step for step in catalogue.noted_steps(self.system) if step in steps]
-        findings = read_findings(self._notes(own))
-        return [x.worded(self.time).text if self.facts["timestep"] else x.text for x in findings]
+        return list(map(self._text, self._findings(steps)))
 
     def _read(self, name: str) -> pd.DataFrame:
         return read_csv(self.folder / f"{name}.csv")
@@ -67,7 +82,7 @@ class Results:
         `stay` is None if the frames are no dynamics.
         """
         table = self.table("states").assign(stability=float("nan"))
-        table[["low", "high", "quotable"]] = self.table("populations")[["low", "high", "quotable"]]
+        table = table.join(self.table("populations").drop(columns=list(table), errors="ignore"))
         stays = self.rows("lifetimes") if self.facts["dynamics"] else [None] * len(table)
         if has_stability(self.system):
             found = self.table("figures/uncertainty").set_index("index")
@@ -85,6 +100,16 @@ class Results:
             row | {"stay": stay, "sentence": "; ".join(clauses.get(row["macrostate"], ()))}
             for row, stay in zip(table.to_dict("records"), stays, strict=True)
         ]
+
+    @cached_property
+    def motions(self) -> dict[int, str]:
+        """What changes in each process, by its number."""
+        return {row["index"]: row["motion"] for row in self.rows("motions")}
+
+    @property
+    def lag(self) -> str:
+        lag = self.facts["lag"]
+        return frames(lag) + (f" ({self.time(lag)})" if self.facts["timestep"] else "")
 
     def passage(self, start: Sequence[int], end: Sequence[int]) -> Row | None:
         """The row of passage_times.csv between two single states."""

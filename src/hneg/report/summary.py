@@ -10,7 +10,7 @@ from hneg.report.groups import comparison
 from hneg.report.headline import headline
 from hneg.report.results import Results
 from hneg.report.verdict import verdict
-from hneg.tables.numbers import briefly, percent
+from hneg.tables.numbers import LEGEND, MARK, briefly, marked, percent
 
 WIDTH, MOST_LINES = 100, 44
 FEWEST_LINES = 11  # a system with less room gets no table
@@ -43,20 +43,23 @@ def _warnings(warnings: list[str], system: str = "") -> list[list[str]]:
 
 def _states(results: Results, room: int) -> list[str]:
     """With each state's sentence in full if there is room, or else with its start."""
-    rows = [
-        (f"{x['macrostate']:>5}  {percent(x['population']):>10}  ", x["stay"], x["sentence"])
-        for x in results.states
+    columns = {"population": [marked(percent(x["population"]), x) for x in results.states]}
+    if results.states[0]["stay"]:
+        columns["lifetime"] = [marked(briefly(x["stay"]), x["stay"]) for x in results.states]
+    heading, starts = "state", [f"{x['macrostate']:>5}  " for x in results.states]
+    for name, cells in columns.items():
+        width = max(map(len, [name, *cells]))
+        heading += f"  {name:>{width}}"
+        starts = [f"{start}{cell:>{width}}  " for start, cell in zip(starts, cells, strict=True)]
+    blocks = [
+        _wrapped(x["sentence"], start) for start, x in zip(starts, results.states, strict=True)
     ]
-    starts = [start + (f"{briefly(stay):>12}  " if stay else "") for start, stay, _ in rows]
-    blocks = [_wrapped(row[2], start) for start, row in zip(starts, rows, strict=True)]
     if sum(map(len, blocks)) >= room:
         blocks = [[f"{block[0]} …"] if len(block) > 1 else block for block in blocks]
-    heading = "state  population"
-    if results.states[0]["stay"]:
-        heading += "      lifetime"
     if any(state["sentence"] for state in results.states):
         heading += "  what sets it apart"
-    return [heading, *_fitted(blocks, room - 1, "states")]
+    legend = [f"{LEGEND} The report says why."] if any(MARK in x for x in starts) else []
+    return [heading, *_fitted(blocks, room - 1 - len(legend), "states"), *legend]
 
 
 def _system(results: Results, room: int) -> list[str]:
@@ -66,10 +69,8 @@ def _system(results: Results, room: int) -> list[str]:
     opening += [line for x in results.selected.items() for line in _wrapped(": ".join(x), "  ")]
     if bound := binding(results):
         opening += _wrapped(" ".join([bound.states, *bound.values]))
-    closing = _wrapped(f"{said.trust} {said.advice}") if room >= 2 * FEWEST_LINES else []
+    closing = _wrapped(f"{said.trust} {said.advice}" if room >= 2 * FEWEST_LINES else said.trust)
     states = _states(results, room - len(warnings) - len(opening) - len(closing) - 3)
-    if not (closing or warnings):
-        return [*opening, "", *states, ""]
     return [*opening, "", *states, "", *closing, *warnings, ""]
 
 
@@ -105,7 +106,8 @@ def summary(study: Study) -> str:
     elif (room := MOST_LINES // len(systems)) >= FEWEST_LINES:
         lines = [line for each in systems for line in _system(each, room)]
     else:
-        blocks = [_wrapped(f"{each.title}: {verdict(each).found}", indent=2) for each in systems]
+        said = {each.title: verdict(each) for each in systems}
+        blocks = [_wrapped(f"{name}: {x.found} {x.trust}", indent=2) for name, x in said.items()]
         lines = [*_fitted(blocks, 2 * MOST_LINES // 3, "systems"), ""]
         warnings = [block for each in systems for block in _warnings(each.warnings, each.name)]
         lines += _fitted(warnings, MOST_LINES - len(lines), "warnings")

@@ -6,17 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from hneg.tables.numbers import duration, number, timed
+from hneg.tables.numbers import LEGEND, between, duration, number, timed, with_doubt
 
 MOST_TIMESCALES, MOST_STATES, MOST_PASSAGES = 5, 20, 6
-UNQUOTABLE = " ?"
 
 
 def _times(table: pd.DataFrame, name: str) -> dict[str, list[str]]:
     rows = table.to_dict("records")
     heading = f"{name} (95%)" if table["low"].notna().any() else name
     return {
-        heading: [timed(row) + ("" if row.get("quotable", True) else UNQUOTABLE) for row in rows],
+        heading: [with_doubt(timed(row), row) for row in rows],
         "plain Markov": [duration(row["markov"], row["unit"]) for row in rows],
     }
 
@@ -30,17 +29,19 @@ def _text(columns: Mapping[str, object], total: int, file: str) -> str:
 def rates_text(states: pd.DataFrame, rates: Mapping[str, pd.DataFrame], basis: str) -> str:
     """The slowest timescales, the states, and the passage times between the largest states."""
     shown = states.head(MOST_STATES)
-    marks = shown.get("quotable", pd.Series(True, shown.index)).map({True: "", False: UNQUOTABLE})
     of_states = {
         "macrostate": shown["macrostate"],
-        "population": shown["population"].map(number) + marks,
+        "population": [with_doubt(number(x["population"]), x) for x in shown.to_dict("records")],
         "microstates": shown["microstates"],
         **(_times(rates["lifetimes"].head(MOST_STATES), "lifetime") if rates else {}),
     }
     parts = [_text(of_states, len(states), "states.csv")]
     if rates and len(slow := rates["timescales"].head(MOST_TIMESCALES)):
         passages = rates["passage_times"].query("`from` < 3 and to < 3").head(MOST_PASSAGES)
-        of_times = {"process": slow["index"], **_times(slow, "timescale")}
+        of_times: dict[str, Any] = {"process": slow["index"]}
+        if "from_states" in slow:
+            of_times["states"] = list(map(between, slow.to_dict("records")))
+        of_times |= _times(slow, "timescale")
         of_times["crossings"] = slow["crossings"].map(number)
         of_passages = {key: passages[key] for key in ("from", "to")}
         of_passages |= _times(passages, "mean first passage time")
@@ -51,9 +52,7 @@ def rates_text(states: pd.DataFrame, rates: Mapping[str, pd.DataFrame], basis: s
             _text(of_passages, len(rates["passage_times"]), "passage_times.csv"),
         ]
     text = "\n\n".join(parts)
-    if UNQUOTABLE in text:
-        text += "\n\nDo not quote a value that is marked with a question mark."
-    return text
+    return f"{text}\n\n{LEGEND}" if "(?" in text else text
 
 
 def features_sentence(row: Mapping[str, Any]) -> str:

@@ -17,7 +17,10 @@ from hneg.markov.trajectories import Microstates
 from hneg.stages.labels import Labelled
 from hneg.stages.result import Folder, Result, Settings, stage
 
-NO_RATES = Finding("biased", "These counts are reweighted biased moves, and give no rates.")
+NO_RATES = Finding(
+    "biased",
+    "These counts are reweighted biased moves, and give no rates. Rates need unbiased runs.",
+)
 
 
 @dataclass(eq=False)

@@ -161,14 +161,14 @@ class Pipeline:
         from hneg.stages.describing.description import describe
 
         rule = self.centers.made.rule if has.is_clustered(self.system) else None
-        return describe(has.survey_of(self.system), self.model, rule)
+        return describe(has.survey_of(self.system), self.model, self.kinetics, rule)
 
     @cached_property
     def structures(self) -> Result:
         from hneg.stages.describing.structures import structures
 
         centers = self.centers.made.centers if has.is_clustered(self.system) else None
-        return structures(self.system, self.model, centers)
+        return structures(self.system, self.model, self.kinetics, centers)
 
     @cached_property
     def binding(self) -> Result:

@@ -2,16 +2,21 @@
 
 from dataclasses import dataclass, field
 
+import pandas as pd
+
 from hneg.config.system import interval_replicates
 from hneg.io import store
 from hneg.judgement.examine import examined_rates
 from hneg.kinetics.intervals import Quantities
-from hneg.kinetics.with_memory import Kinetics, kinetic_facts
+from hneg.kinetics.sides import contrasts
+from hneg.kinetics.with_memory import Kinetics, joined_model, kinetic_facts
 from hneg.stages.model import Fitted
 from hneg.stages.result import Folder, Result, Settings, Tables, stage
 from hneg.tables import rates as tables
 from hneg.tables.model import findings_table, transitions_table
 from hneg.tables.verdict import Judgement, judge
+
+MOST_MOTIONS = 20  # processes that are described
 
 
 @dataclass(eq=False)
@@ -31,19 +36,27 @@ class Judged(Result):
     judgement: Judgement
     step: str = field(default="kinetics", kw_only=True)
 
+    def network(self) -> pd.DataFrame:
+        from hneg.tables.graphs import network_table
+
+        model = self.rates.fitted.model
+        table = network_table(model.stationary_distribution, model.transition_matrix)
+        return table.assign(quotable=self.judgement.quotable.populations[table["id"]])
+
     def tables(self) -> Tables:
-        fitted, kinetics, quotable = self.rates.fitted, self.rates.kinetics, self.judgement.quotable
+        fitted, kinetics, doubts = self.rates.fitted, self.rates.kinetics, self.judgement.doubts
         model, clock = fitted.model, fitted.clock
         made = {
-            "populations": tables.populations_table(model, self.intervals, quotable),
+            "populations": tables.populations_table(model, self.intervals, doubts),
             "findings": findings_table(clock.worded(self.judgement.findings)),
         }
         if not fitted.facts["settings"]["kinetics"]:
             return made
         made["transition_matrix"] = transitions_table(model, fitted.dynamics)
+        made["figures/network"] = self.network()
         if fitted.macro:
             made["figures/chapman_kolmogorov"] = tables.validation_table(kinetics, model, clock)
-        return made | tables.rate_tables(kinetics, model, self.intervals, clock, quotable)
+        return made | tables.rate_tables(kinetics, model, self.intervals, clock, doubts)
 
     def save(self, folder: Folder) -> None:
         from hneg.tables.graphs import write_network_graphml
@@ -97,8 +110,12 @@ def judge_model(settings: Settings, rates: Rates) -> Judged:
     fitted, replicates = rates.fitted, interval_replicates(dict(settings))
     intervals = rates.kinetics.intervals(replicates, settings["seed"])
     judgement = judge(rates.findings, fitted.model, rates.kinetics, intervals, fitted.clock)
+    joined = joined_model(rates.kinetics)
     facts = kinetic_facts(rates.kinetics) | {
         "verdict": judgement.verdict._asdict(),
+        "said": judgement.said.text if judgement.said else "",
+        "quotable": judgement.quotable.populations.tolist(),
+        "contrasts": contrasts(joined)[:MOST_MOTIONS].tolist() if joined else [],
         # `hneg.load` needs these two to reach the same verdict.
         "raised": [each._asdict() for each in fitted.findings],
         "settings": {"bootstrap": replicates, "seed": settings["seed"]},

@@ -1,5 +1,6 @@
-"""descriptors.csv and distributions.csv: what tells each macrostate from the others."""
+"""What tells each macrostate from the others, and what changes in each process."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,10 @@ import pandas as pd
 from hneg.arraytypes import Floats
 from hneg.limits import MAX_DESCRIBED
 from hneg.states.descriptors.contrast import Contrast, Descriptor
+from hneg.states.descriptors.motions import motion
 from hneg.states.quantities import Means
 from hneg.states.survey import Survey
-from hneg.tables.phrases import phrase, values
+from hneg.tables.phrases import change, phrase, values
 
 COLUMNS = (
     *("macrostate", "kind", "name", "value", "elsewhere", "unit", "spread", "separation"),
@@ -64,3 +66,13 @@ def descriptor_tables(survey: Survey, populations: Floats) -> tuple[pd.DataFrame
         rows += [{"macrostate": state, **_of_means(x, state, populations)} for x in survey.means]
     empty = pd.DataFrame(columns=["macrostate", "kind", "name", "bin", "share", "elsewhere"])
     return pd.DataFrame(rows, columns=list(COLUMNS)), pd.concat(bins or [empty], ignore_index=True)
+
+
+def motions_table(survey: Survey, contrasts: Sequence[Sequence[float]]) -> pd.DataFrame:
+    """A row for each process in which something clearly changes. `index` counts from 1."""
+    rows = []
+    for index, contrast in enumerate(contrasts, 1):
+        if found := motion(survey.traits, np.array(contrast), survey.sizes):
+            words, first = ", and ".join(map(change, found)), found[0].trait.quantity
+            rows.append((index, words, first.kind, first.name, round(found[0].separation, 4)))
+    return pd.DataFrame(rows, columns=["index", "motion", "kind", "name", "separation"])

@@ -10,9 +10,9 @@ import pandas as pd
 from hneg.arraytypes import Floats, Ints
 from hneg.binding.sites import POSE, Site
 from hneg.chemistry.selection import select_atoms
+from hneg.findings.words import listed
 from hneg.lumping.hneg.graph import Graph
 from hneg.states import torsion_plane
-from hneg.tables.numbers import listed
 from hneg.tables.ribbons import FEWEST_RESIDUES, backbone_atoms, ribbons_table
 
 MOST_ATOMS = 150  # a larger molecule is drawn as its Cα trace

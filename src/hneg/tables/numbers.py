@@ -1,10 +1,12 @@
 """Numbers and times as people read them."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 UNITS = (("s", 1e12), ("ms", 1e9), ("µs", 1e6), ("ns", 1e3), ("ps", 1.0), ("fs", 1e-3))
+MARK = " (?)"  # follows a value that should not be quoted
+LEGEND = "Do not quote a value that has a question mark."
 
 
 def number(value: Any, digits: int = 3) -> str:
@@ -45,17 +47,14 @@ def percent(share: float) -> str:
     return "<0.001%" if 0 < share < 1e-5 else f"{number(100 * share, 2)}%"
 
 
-def listed(items: Iterable[Any], word: str = "and") -> str:
-    """Such as "1, 2 and 5"."""
-    *first, last = map(str, items)
-    return f"{', '.join(first)} {word} {last}" if first else last
+def exchanged(start: Sequence[int | str], end: Sequence[int | str], most: int = 3) -> str:
+    """The two sides of a process, such as "0, 1 ⇄ 5"."""
+    return " ⇄ ".join(", ".join(map(str, x[:most])) + "…" * (len(x) > most) for x in (start, end))
 
 
-def named_states(states: Sequence[int | str], most: int = 6) -> str:
-    """Such as "state 3", "states 1 and 2" or, of many, "9 states"."""
-    if len(states) > most:
-        return f"{len(states)} states"
-    return f"states {listed(states)}" if len(states) > 1 else f"state {listed(states)}"
+def between(row: Mapping[str, Any]) -> str:
+    """The same for a row of timescales.csv."""
+    return exchanged(row["from_states"].split(), row["to_states"].split())
 
 
 def timed(row: Mapping[str, Any]) -> str:
@@ -66,3 +65,15 @@ def timed(row: Mapping[str, Any]) -> str:
 def briefly(row: Mapping[str, Any]) -> str:
     """The same without the interval, unless that is all there is."""
     return timed(row) if math.isnan(row["value"]) else duration(row["value"], row["unit"])
+
+
+def marked(text: str, row: Mapping[str, Any]) -> str:
+    """A value of a table's row, with the mark if it should not be quoted. A bound needs none."""
+    return text if row.get("quotable", True) or math.isnan(row.get("value", 0)) else text + MARK
+
+
+def with_doubt(text: str, row: Mapping[str, Any]) -> str:
+    """The same with the reason, such as "11 ns (? few crossings)"."""
+    if marked(text, row) == text or not isinstance(row.get("doubt"), str):
+        return marked(text, row)
+    return f"{text} (? {row['doubt']})"

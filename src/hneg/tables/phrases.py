@@ -2,14 +2,23 @@
 
 import numpy as np
 
+from hneg.findings.words import listed, named_states
 from hneg.states.descriptors.contrast import Descriptor
 from hneg.states.descriptors.peaks import has_own, peaks
 from hneg.states.descriptors.traits import Trait
-from hneg.tables.numbers import listed, named_states
 
 PEAKED = 0.5  # the share that the peaks need, for "near" to be fair
+LEFT_HANDED = 125  # degrees; a larger φ is the edge of the β region
 PRESENT = {"contact": "contact formed", "helix": "helical", "strand": "in a strand"}
 PRESENT |= {"stacking": "stacked", "pairing": "paired"}
+# What a trait does when it appears, and when it goes.
+CHANGES = {
+    "contact": ("the {} contact forms", "the {} contact breaks"),
+    "helix": ("the helix {} forms", "the helix {} melts"),
+    "strand": ("the strand {} forms", "the strand {} melts"),
+    "stacking": ("{} stack", "{} unstack"),
+    "pairing": ("{} pair", "{} unpair"),
+}
 # The shape of a sugar for each 36° of its phase.
 PUCKERS = (
     "C3′-endo",
@@ -85,3 +94,19 @@ def phrase(finding: Descriptor) -> str:
         return f"{name} widely spread, most often {here} {beside(there)}"
     text, inside, outside = _range(finding)
     return f"{name} {text} in {inside:.0%} {beside(f'{outside:.0%}')}"
+
+
+def change(finding: Descriptor) -> str:
+    """From the `other` distribution to the `own` one, such as "ALA3 φ turns positive"."""
+    trait, name = finding.trait, finding.trait.quantity.name
+    gain = finding.own - finding.other
+    if trait.is_binary:
+        return CHANGES[trait.quantity.kind][int(gain[1] < 0)].format(name)
+    before, after = (peaks(trait, np.maximum(sign * gain, 0))[0].value for sign in (-1, 1))
+    if trait.quantity.kind == "torsion" and name.endswith("φ") and before < 0 < after < LEFT_HANDED:
+        return f"{name} turns positive"
+    verb = "turns" if trait.quantity.period else "rises" if after > before else "falls"
+    start = _shown(trait, before)
+    if not trait.quantity.period:
+        start = start.removesuffix(trait.quantity.unit).strip()
+    return f"{name} {verb} from {start} to {_shown(trait, after)}"

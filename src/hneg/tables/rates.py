@@ -1,18 +1,20 @@
 """The rates with memory as tables, beside those of the plain Markov model."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from deeptime.markov.msm import MarkovStateModel
 
 from hneg.arraytypes import Floats
-from hneg.judgement.quotable import Quotable
+from hneg.judgement.quotable import Doubts
 from hneg.kinetics import markov_model
 from hneg.kinetics.intervals import Quantities
 from hneg.kinetics.memory.ck_test import Fold
 from hneg.kinetics.pair_counts import equilibrium_flux
 from hneg.kinetics.parts import Part, plain_within
+from hneg.kinetics.sides import contrasts, sides
 from hneg.kinetics.with_memory import Kinetics, held_out_test, joined_model, tested_part
 from hneg.tables import RATE_TABLES
 from hneg.tables.model import Clock
@@ -20,6 +22,10 @@ from hneg.tables.model import Clock
 
 def _with_interval(value: Floats, interval: Floats, clock: Clock) -> dict[str, Floats]:
     return {"value": clock(value), "low": clock(interval[0]), "high": clock(interval[1])}
+
+
+def _marks(reasons: Any) -> dict[str, Any]:
+    return {"quotable": reasons == "", "doubt": reasons}
 
 
 def _plain(rates: Kinetics, model: MarkovStateModel) -> tuple[Floats, Floats, Floats]:
@@ -38,7 +44,7 @@ def rate_tables(
     model: MarkovStateModel,
     intervals: Quantities,
     clock: Clock,
-    quotable: Quotable | None = None,
+    doubts: Doubts | None = None,
 ) -> dict[str, pd.DataFrame]:
     """timescales.csv, lifetimes.csv and passage_times.csv, by the stems of those names."""
     states, plain, joined = np.arange(model.n_states), _plain(rates, model), joined_model(rates)
@@ -65,20 +71,25 @@ def rate_tables(
             **_with_interval(*passages, clock),
             "unit": clock.unit,
             "markov": clock(plain[2][start, end]),
-            "crossings": np.rint(joined.passage_events[0][start, end]) if joined else np.nan,
+            "crossings": np.rint(joined.events[start, end]) if joined else np.nan,
         },
     ]
-    if quotable:
-        marks = quotable.timescales, quotable.lifetimes, quotable.passage_times[start, end]
-        columns = [each | {"quotable": mark} for each, mark in zip(columns, marks, strict=True)]
+    if doubts:
+        reasons = doubts["timescales"], doubts["lifetimes"], doubts["passage_times"][start, end]
+        columns = [each | _marks(why) for each, why in zip(columns, reasons, strict=True)]
+    if joined:
+        both = [[" ".join(map(str, x)) for x in sides(each)] for each in contrasts(joined)]
+    else:
+        both = [["", ""]] * len(rates.timescales)
+    columns[0] |= dict(zip(("from_states", "to_states"), np.reshape(both, (-1, 2)).T, strict=True))
     return dict(zip(RATE_TABLES, map(pd.DataFrame, columns), strict=True))
 
 
 def populations_table(
-    model: MarkovStateModel, intervals: Quantities, quotable: Quotable
+    model: MarkovStateModel, intervals: Quantities, doubts: Doubts
 ) -> pd.DataFrame:
     values = _with_interval(model.stationary_distribution, intervals.populations, Clock(None))
-    columns = {"macrostate": range(model.n_states), **values, "quotable": quotable.populations}
+    columns = {"macrostate": range(model.n_states), **values, **_marks(doubts["populations"])}
     return pd.DataFrame(columns)
 
 

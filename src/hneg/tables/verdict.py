@@ -1,20 +1,25 @@
 """The few sentences that open a report: what was found, what to trust, and what would help.
 
-They follow from a model's findings, and are the same in Python, in the terminal and on the page.
+They speak of the main numbers only: the two largest populations and the slowest process. All else
+stands beside the values.
 """
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from deeptime.markov.msm import MarkovStateModel
 
 from hneg.findings import Finding
-from hneg.findings.kinds import BAD, DOUBTFUL, GOOD, KINDS, kind_of
-from hneg.judgement.quotable import Quotable, of_precision, quotable
+from hneg.findings.kinds import BAD, DOUBTFUL, GOOD, PASSAGES, POPULATIONS, TIMESCALES, kind_of
+from hneg.findings.words import cause_and_advice, named_states
+from hneg.judgement.examine import of_the_data
+from hneg.judgement.quotable import Doubts, Quotable, by_gravity, doubts, quotable, spoilt_by
+from hneg.kinetics.crossings import FEW
 from hneg.kinetics.intervals import Quantities
 from hneg.kinetics.restarts import restarts
+from hneg.kinetics.sides import contrasts, sides
 from hneg.kinetics.with_memory import (
     Kinetics,
     effective_frames,
@@ -22,13 +27,16 @@ from hneg.kinetics.with_memory import (
     joined_model,
     kinetic_facts,
     lasting_paths,
+    slowing,
 )
 from hneg.markov.lag import typical_length
 from hneg.tables.model import Clock
-from hneg.tables.numbers import duration, listed, named_states, percent
+from hneg.tables.numbers import MARK, duration, exchanged, percent
 
-MOST_NAMED = 5  # timescales in one sentence
+MOST_WORDS = 100
 FURTHER_RUNS = "Further runs help most from"
+SLOWEST = "The slowest process ("
+STILL_SLOWING = 2.0  # beyond this stretch of the interval, more runs of the same length are no help
 
 
 class Verdict(NamedTuple):
@@ -45,105 +53,142 @@ class Verdict(NamedTuple):
 
 class Judgement(NamedTuple):
     findings: list[Finding]
-    quotable: Quotable
+    doubts: Doubts
     verdict: Verdict
+    said: Finding | None = None  # the verdict quotes this one, so it need not be said again
+
+    @property
+    def quotable(self) -> Quotable:
+        return quotable(self.doubts)
 
 
-def _processes(numbers: Sequence[int]) -> str:
-    if len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1:
-        return f"timescales {numbers[0]} to {numbers[-1]}"
-    if len(numbers) > MOST_NAMED:
-        return f"{len(numbers)} of the timescales"
-    return f"timescales {listed(numbers)}" if len(numbers) > 1 else f"timescale {numbers[0]}"
+def is_short(verdict: Verdict) -> bool:
+    return len(str(verdict).split()) <= MOST_WORDS
 
 
-def _found(model: MarkovStateModel, rates: Kinetics, intervals: Quantities, clock: Clock) -> str:
-    pi, macro, joined = model.stationary_distribution, lasting_paths(rates), joined_model(rates)
-    data = f"{clock.said(sum(map(len, macro)))} of simulation" if macro else ""
-    if len(pi) == 1:
-        lag = clock.said(model.lagtime)
-        where = f" in {data}" if data else ""
-        return f"There is only one state{where}, at a lag of {lag}."
-    first, second = np.argsort(-pi, kind="stable")[:2]
-    exchange = joined and joined.seen[first, second] == joined.seen[second, first] == 1
-    whole = "population" if effective_frames(rates) or exchange else "frames"
-    source = f", from {data}" if data else ""
-    text = (
-        f"The model has {len(pi)} states{source}. State {first} holds "
-        f"{percent(pi[first])} of the {whole}, and state {second} holds {percent(pi[second])}."
-    )
-    if worth := effective_frames(rates):
-        return f"{text} The weights leave {worth:,.0f} effective frames."
-    if not joined:
-        return text
-    (one,), (other,) = ends_of(rates)
-    if not joined.seen[one, other]:
-        return f"{text} No run passes between states {one} and {other}."
-    if not joined.seen[other, one]:
-        ends = clock(intervals.passage_times[:, one, other])
-        time = duration(float(clock(rates.passage_times[one, other])), clock.unit, *ends)
-        return f"{text} Getting from state {one} to state {other} takes {time}, and no run returns."
-    if np.isnan(rates.timescales[0]):
-        return f"{text} Even the slowest process is over within one lag."
-    time = duration(
-        float(clock(rates.timescales[0])), clock.unit, *clock(intervals.timescales[:, 0])
-    )
-    return (
-        f"{text} The slowest process, between states {one} and {other}, has a timescale of {time}."
-    )
+def with_motion(verdict: Verdict, motion: str) -> Verdict:
+    """With the slowest process named by what the molecule does in it, as far as there is room."""
+    for words in filter(None, (motion, motion.partition(", and ")[0])):
+        named = verdict._replace(found=verdict.found.replace(SLOWEST, f"{SLOWEST}{words}; "))
+        if is_short(named):
+            return named
+    return verdict
 
 
-def _of_states(noun: str, mask: Any) -> str:
-    states = np.flatnonzero(mask).tolist()
-    name = f"the {noun}s" if len(states) > 1 else f"the {noun}"
-    return name if mask.all() else f"{name} of {named_states(states)}"
+class _Number(NamedTuple):
+    """One of the main numbers."""
+
+    quantity: str
+    place: tuple[int, ...]
+    doubt: str
 
 
-def _endorsed(
-    rates: Kinetics, sound: Quotable, intervals: Quantities, kinds: Sequence[str]
-) -> list[str]:
-    what, why, said = [], [], []
-    if kinetic_facts(rates)["test"] in ("passed", "markov"):
-        partly = "state_fails" in kinds or "inconclusive" in kinds
-        tested = "that part of the model" if partly else "the model"
-        why.append(f"{tested} passes its test on held-out data")
-    if numbers := (np.flatnonzero(sound.timescales) + 1).tolist():
-        what.append(
-            "the timescales" if len(numbers) == len(sound.timescales) > 1 else _processes(numbers)
+class _Writer(NamedTuple):
+    model: MarkovStateModel
+    rates: Kinetics
+    intervals: Quantities
+    reasons: Doubts
+    clock: Clock
+
+    def number(self, quantity: str, *place: int) -> _Number:
+        return _Number(quantity, place, self.reasons[quantity][place])
+
+    @property
+    def largest(self) -> list[_Number]:
+        order = np.argsort(-self.model.stationary_distribution, kind="stable")
+        return [self.number(POPULATIONS, int(state)) for state in order[:2]]
+
+    @property
+    def slowest(self) -> _Number | None:
+        """Its timescale, or the passage time if no run returns."""
+        if not (joined := joined_model(self.rates)) or self.model.n_states == 1:
+            return None
+        (one,), (other,) = ends_of(self.rates)
+        if joined.seen[other, one]:
+            return self.number(TIMESCALES, 0)
+        return self.number(PASSAGES, one, other)
+
+    def ends(self, number: _Number) -> tuple[float, float]:
+        return tuple(getattr(self.intervals, number.quantity)[:, *number.place])
+
+    def shown(self, number: _Number) -> str:
+        if number.quantity == POPULATIONS:
+            text = percent(self.model.stationary_distribution[number.place])
+        else:
+            value = float(self.clock(getattr(self.rates, number.quantity)[number.place]))
+            ends = () if number.doubt else self.clock(self.ends(number))
+            text = duration(value, self.clock.unit, *ends)
+        return text + MARK * bool(number.doubt)
+
+    def size(self) -> str:
+        macro, states = lasting_paths(self.rates), self.model.n_states
+        data = f", from {self.clock.said(sum(map(len, macro)))} of simulation" if macro else ""
+        return (
+            f"The model has {states if states > 1 else 'only one'} state{'s' * (states > 1)}{data}."
         )
-        least, each = rates.crossings[sound.timescales].min(), "each" if numbers[1:] else "that"
-        why.append(f"{each} timescale rests on at least {least:,.0f} crossings")
-    if sound.lifetimes.any():
-        what.append(_of_states("lifetime", sound.lifetimes))
-    if what:
-        reasons = f": {', and '.join(why)}" if why else ""
-        said.append(f"You can quote {', and '.join(what)}{reasons}.")
-    if sound.populations.any() and not np.isnan(intervals.populations).any():
-        which = _of_states("population", sound.populations).capitalize()
-        verb = "are" if sound.populations.sum() > 1 else "is"
-        said.append(f"{which} {verb} known to within a factor of two.")
-    return said
+
+    def shares(self) -> str:
+        first, second = self.largest
+        return (
+            f"States {first.place[0]} and {second.place[0]} hold {self.shown(first)} and "
+            f"{self.shown(second)} of the population."
+        )
+
+    def motion(self) -> str:
+        if worth := effective_frames(self.rates):
+            return f"The weights leave {worth:,.0f} effective frames."
+        if not ((slowest := self.slowest) and (joined := joined_model(self.rates))):
+            return ""
+        known = np.isfinite(getattr(self.rates, slowest.quantity)[slowest.place])
+        if slowest.quantity == PASSAGES:
+            one, other = slowest.place
+            if not known:
+                return f"No run passes between states {one} and {other}."
+            time = self.shown(slowest)
+            return f"Getting from state {one} to state {other} takes {time}, and no run returns."
+        if not known:
+            return "Even the slowest process is over within one lag."
+        states = exchanged(*sides(contrasts(joined)[0]))
+        return f"{SLOWEST}states {states}) has a timescale of {self.shown(slowest)}."
+
+    def support(self) -> str:
+        if not (slowest := self.slowest) or slowest.quantity != TIMESCALES:
+            return ""
+        passed = kinetic_facts(self.rates)["test"] in ("passed", "markov")
+        test = ", and the model passes its test on held-out data" if passed else ""
+        return f"The timescale rests on {self.rates.crossings[0]:,.0f} crossings{test}."
+
+    def width(self, number: _Number) -> str:
+        """What is wrong with a number that no finding spoils."""
+        low, high = self.ends(number)
+        if np.isnan(high) or np.isinf(high):
+            return "The data allow no interval there."
+        if number.quantity == POPULATIONS:
+            return (
+                f"State {number.place[0]} may hold anything from {percent(low)} to {percent(high)}."
+            )
+        span = f"may be anything from {self.clock.said(low)} to {self.clock.said(high)}"
+        if number.quantity == PASSAGES:
+            return f"That time {span}."
+        if (crossings := self.rates.crossings[0]) < FEW:
+            events = "1 crossing" if crossings == 1 else f"{crossings:.0f} crossings"
+            return f"The timescale rests on {events}, and {span}."
+        return f"The timescale {span}."
+
+    def sampling(self) -> str:
+        if (slowest := self.slowest) and slowest.doubt and slowing(self.rates) > STILL_SLOWING:
+            return (
+                "The rates slow down at longer times, so longer runs or other features help most."
+            )
+        lengths = [len(path) for path in lasting_paths(self.rates) or ()]
+        runs = restarts(self.model, typical_length(lengths))
+        starts = [state for state, _ in Counter(runs.states.tolist()).most_common(3)]
+        return f"{FURTHER_RUNS} {named_states(sorted(starts))}."
 
 
-def _says(kind: str, findings: Sequence[Finding]) -> str:
-    states, processes = (
-        sorted({number for each in findings if each.kind == kind for number in getattr(each, name)})
-        for name in ("states", "processes")
-    )
-    return KINDS[kind].says.format(
-        states=named_states(states) if states else "the states",
-        about=f" about {named_states(states)}" if states else "",
-        processes=_processes(processes) if processes else "the timescales",
-    )
-
-
-def _advice(kinds: Sequence[str], model: MarkovStateModel, rates: Kinetics) -> str:
-    if advice := next((KINDS[kind].advice for kind in kinds if KINDS[kind].advice), ""):
-        return advice.format(shorter=" or a shorter lag" if model.lagtime > 1 else "")
-    runs = restarts(model, typical_length([len(path) for path in lasting_paths(rates) or ()]))
-    starts = [state for state, _ in Counter(runs.states.tolist()).most_common()]
-    others = ", among others" if len(starts) > 3 else ""
-    return f"{FURTHER_RUNS} {named_states(sorted(starts[:3]))}{others}."
+def _spoils(finding: Finding, numbers: Sequence[_Number], rates: Kinetics) -> bool:
+    masks = spoilt_by(finding, rates)
+    return any(each.quantity in masks and masks[each.quantity][each.place] for each in numbers)
 
 
 def judge(
@@ -154,17 +199,31 @@ def judge(
     clock: Clock,
 ) -> Judgement:
     """The one judgement of a model. `raised` are the findings of all the steps that led to it."""
-    findings = list(dict.fromkeys([*raised, *of_precision(raised, rates, intervals)]))
-    sound, levels = quotable(findings, rates, intervals), {kind_of(x.kind).level for x in findings}
-    level = next((each for each in (BAD, DOUBTFUL) if each in levels), GOOD)
-    kinds = [kind for kind in KINDS if any(each.kind == kind for each in findings)]
-    told = [
-        kind for kind in kinds if KINDS[kind].says and (level != BAD or KINDS[kind].level == BAD)
-    ]
-    trust = " ".join(
-        [*_endorsed(rates, sound, intervals, kinds), *(_says(x, findings) for x in told)]
-    )
-    found, advice = _found(model, rates, intervals, clock), _advice(kinds, model, rates)
-    return Judgement(
-        findings, sound, Verdict(found, trust or "No value may be quoted.", advice, level)
-    )
+    own = of_the_data(raised, rates, intervals)
+    findings = list(dict.fromkeys([*raised, *own]))
+    reasons = doubts(findings, rates, intervals)
+    write = _Writer(model, rates, intervals, reasons, clock)
+    main = [*filter(None, [write.slowest]), *write.largest]
+    refused = [each for each in main if each.doubt]
+    grave = [each for each in by_gravity(findings) if _spoils(each, main, rates)]
+    said = next(iter(grave or by_gravity(own)), None)
+    cause, advice = cause_and_advice(clock.worded([said])[0].text if said else write.sampling())
+
+    if said and (kind_of(said.kind).level == BAD or model.n_states == 1):
+        verdict = Verdict(
+            write.size(), f"Quote no value. {cause}", advice, kind_of(said.kind).level
+        )
+        return Judgement(findings, reasons, verdict, said)
+    warned = any(kind_of(x.kind).level == DOUBTFUL and not kind_of(x.kind).spoils for x in raised)
+    if not refused:
+        trust = ["You can quote these numbers.", cause or write.support()]
+        trust.append("Read the warnings first." * warned)
+    else:
+        some = f"You can quote these numbers, except where marked{MARK}."
+        trust = ["Do not quote these numbers." if len(refused) == len(main) else some]
+        explained = said and kind_of(said.kind).level == DOUBTFUL
+        trust += [cause] if explained else [write.width(refused[0]), cause]
+    found = [write.size(), write.shares(), write.motion()]
+    level = DOUBTFUL if refused or warned else GOOD
+    verdict = Verdict(" ".join(filter(None, found)), " ".join(filter(None, trust)), advice, level)
+    return Judgement(findings, reasons, verdict, said)

@@ -30,8 +30,8 @@ PLUMED_BIAS = re.compile(
 OTHER_BIAS = re.compile(r"(r?bias|(log[ _]?)?weights?)\b.*", re.IGNORECASE)
 BIASED = (
     "The data come with a bias that is not zero ({}). So the populations and rates are those of "
-    "the biased simulation, unless the config's `bias` or `weights` undoes it. If that column is "
-    "no bias, give it another role in `roles`."
+    "the biased simulation. Undo it with the config's `bias` or `weights`, or give that column "
+    "another role in `roles` if it is no bias."
 )
 LOOKED_AT = 20_000  # rows, where values decide
 LONG = 50  # rows, over which no measured value rises without a break

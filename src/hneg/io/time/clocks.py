@@ -39,8 +39,8 @@ def doubt_interval(interval: float) -> None:
         warn(
             "odd_interval",
             f"The files say that their frames are {said} apart, which simulations seldom are. "
-            "Programs that convert files often get this wrong. Set `timestep` to the true time "
-            "between the frames, even if it is this one.",
+            "Converters often get this wrong. Set `timestep` to the true time, even if it is this "
+            "one.",
         )
 
 

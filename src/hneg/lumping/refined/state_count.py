@@ -179,7 +179,7 @@ def choose(
         labels = candidates[best][search.pools]
     if best == 1:
         warn(
-            "lumping",
+            "one_state",
             f"No metastable structure was found at a lag of {frames(counts.lag)}: no well-sampled "
             "state lives long enough, so the result is one macrostate. Try "
             f"{'a shorter lag' if counts.lag > 1 else 'other microstates'}, or set states.",

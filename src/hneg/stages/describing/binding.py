@@ -53,7 +53,6 @@ def binding(settings: Settings, fitted: Fitted) -> Tabulated:
     facts = {
         "how": how,
         "copies": complex_.copies,
-        "sound": times.sound,
         "volume": np.nan_to_num(volume),
         "concentration": np.nan_to_num(molar),
         "residues": complex_.free_residues,

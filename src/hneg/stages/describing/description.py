@@ -7,9 +7,9 @@ from hneg.groups.surfaces import Placed
 from hneg.microstates.rule import Rule
 from hneg.stages.describing.material import material_of
 from hneg.stages.model import Fitted
-from hneg.stages.result import Folder, Settings, Tabulated, stage
+from hneg.stages.result import Folder, Result, Settings, Tabulated, stage
 from hneg.states.survey import survey
-from hneg.tables.descriptors import descriptor_tables
+from hneg.tables.descriptors import descriptor_tables, motions_table
 from hneg.tables.surface import surface_table
 
 
@@ -24,7 +24,7 @@ class Described(Tabulated):
 
 
 @stage
-def describe(settings: Settings, fitted: Fitted, rule: Rule | None) -> Described:
+def describe(settings: Settings, fitted: Fitted, judged: Result, rule: Rule | None) -> Described:
     """Find the free-energy surface and the descriptors, in one pass over a sample of the frames.
 
     Parameters
@@ -33,6 +33,8 @@ def describe(settings: Settings, fitted: Fitted, rule: Rule | None) -> Described
         Those of `config.system.survey_of`.
     fitted : Fitted
         The model.
+    judged : Result
+        What `rates.judge_model` gave. Its processes are named by their motions.
     rule : Rule, optional
         What made the microstates, if hneg did.
 
@@ -50,6 +52,7 @@ def describe(settings: Settings, fitted: Fitted, rule: Rule | None) -> Described
     tables = {"figures/surface": surface_table(found.plane, found.sample, populations)}
     if settings["recipe"] or settings["centers"] or settings["observables"]:
         tables["descriptors"], tables["distributions"] = descriptor_tables(found, populations)
+        tables["motions"] = motions_table(found, judged.facts["contrasts"])
     by_tica = rule is not None and rule.features.kind != "rmsd"
     shared = by_tica or not any(axis.slow for axis in material.axes)
     placed = Placed(found.plane, found.sample)

@@ -12,7 +12,7 @@ from hneg.kinetics.markov_model import stationary
 from hneg.microstates.streaming import Centers
 from hneg.stages.clustering import source_of
 from hneg.stages.model import Fitted
-from hneg.stages.result import Folder, Settings, Tabulated, stage
+from hneg.stages.result import Folder, Result, Settings, Tabulated, stage
 from hneg.states import aligned_frames, representatives
 from hneg.states.frame_choice import frame_weights
 from hneg.tables.molecules import structures_table
@@ -37,7 +37,11 @@ class Structures(Tabulated):
 
 @stage
 def structures(
-    settings: Settings, fitted: Fitted, centers: Centers | None, of_paper: bool = False
+    settings: Settings,
+    fitted: Fitted,
+    judged: Result,
+    centers: Centers | None,
+    of_paper: bool = False,
 ) -> Structures:
     """Pick and align frames of each state.
 
@@ -48,6 +52,8 @@ def structures(
         trajectories.
     fitted : Fitted
         The model.
+    judged : Result
+        What `rates.judge_model` gave. It says which populations may be quoted.
     centers : Centers, optional
         Those of the microstates, unless the key `centers` names the user's own.
     of_paper : bool, default False
@@ -84,6 +90,8 @@ def structures(
     shares = fitted.tables()["states"]["share_of_frames"].to_numpy()
     large, side_chains = settings["figures"]["large"], settings["figures"]["side_chains"]
     table = structures_table(typical, populations, shares, large=large, side_chains=side_chains)
+    if not of_paper:
+        table["quotable"] = [judged.facts["quotable"][state] for state in table["macrostate"]]
     facts = {}
     if side_chains:
         atoms = select_atoms(typical.topology, side_chains, least=0)

@@ -3,12 +3,7 @@
 import pandas as pd
 
 from hneg.stages.model import Fitted
-from hneg.tables.graphs import network_table
 from hneg.tables.motion import timeline_table
-
-
-def network(fitted: Fitted) -> pd.DataFrame:
-    return network_table(fitted.model.stationary_distribution, fitted.model.transition_matrix)
 
 
 def timeline(fitted: Fitted) -> pd.DataFrame:

@@ -42,6 +42,26 @@ class Descriptor(NamedTuple):
         return has_own(self.trait, own, other) or not has_own(self.trait, other, own)
 
 
+def descriptor(
+    trait: Trait, contrast: Floats, sizes: Floats, against: tuple[int, ...] = ()
+) -> Descriptor:
+    """The states with a positive `contrast` against those with a negative one."""
+    own, difference = np.maximum(contrast, 0) @ trait.shares, contrast @ trait.shares
+    noise = np.sqrt(np.sum(contrast**2 / sizes))
+    chance = min(SHARE_BY_CHANCE * noise, PLAIN_TO_SEE) if trait.is_binary else BY_CHANCE * noise
+    found = float(separation(difference))
+    clear = found >= max(CLEAR, chance)
+    return Descriptor(trait, own, np.maximum(own - difference, 0), against, found, clear)
+
+
+def best_first(found: Sequence[Descriptor]) -> list[Descriptor]:
+    """Only the clear ones."""
+    return sorted(
+        (each for each in found if each.clear),
+        key=lambda x: -x.separation - AHEAD.get(x.trait.quantity.kind, 0),
+    )
+
+
 def _is_strong(finding: Descriptor) -> bool:
     return finding.clear and finding.separation >= TOLD_APART and finding.tells_apart
 
@@ -66,18 +86,8 @@ class Contrast:
         return contrast
 
     def _descriptor(self, trait: Trait, group: Ints) -> Descriptor:
-        contrast, own = self._weights(group), trait.shares[self.state]
-        difference = contrast @ trait.shares
-        noise = np.sqrt(np.sum(contrast**2 / self.sizes))
-        chance = (
-            min(SHARE_BY_CHANCE * noise, PLAIN_TO_SEE) if trait.is_binary else BY_CHANCE * noise
-        )
-        least = max(CLEAR, chance)
         against = () if len(group) == len(self._others) else tuple(group.tolist())
-        found = float(separation(difference))
-        return Descriptor(
-            trait, own, np.maximum(own - difference, 0), against, found, found >= least
-        )
+        return descriptor(trait, self._weights(group), self.sizes, against)
 
     def findings(self, group: Ints | None = None) -> list[Descriptor]:
         """The clear differences from a group of states, or from all others, the best first."""
@@ -85,11 +95,7 @@ class Contrast:
         if not len(group):
             return []
         traits = [trait for source in self.sources for trait in source.best(self._weights(group))]
-        found = [self._descriptor(trait, group) for trait in traits]
-        return sorted(
-            (each for each in found if each.clear),
-            key=lambda x: -x.separation - AHEAD.get(x.trait.quantity.kind, 0),
-        )
+        return best_first([self._descriptor(trait, group) for trait in traits])
 
     def sentence(self) -> list[Descriptor]:
         """As few findings as tell the state from each other one, and what completes the picture."""

@@ -51,7 +51,7 @@ def warn_of_swaps(source: Source, timeline: Timeline, macro: Sequence[Ints], sta
         warn(
             "swapped",
             f"Macrostates {first} and {second} differ only by a swap of equivalent atoms or "
-            f"molecules ({name}), which is no motion. The RMSD goes by the atoms' names. Use "
+            f"molecules ({name}), which is no motion. Use "
             "`features: auto`, or leave those atoms out of `atoms`.",
             states=sorted({state for *pair, _ in found for state in pair}),
         )

@@ -1,0 +1,24 @@
+"""Pieces of the sentences that findings and reports are made of."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+
+def listed(items: Iterable[Any], word: str = "and") -> str:
+    """Such as "1, 2 and 5"."""
+    *first, last = map(str, items)
+    return f"{', '.join(first)} {word} {last}" if first else last
+
+
+def named_states(states: Sequence[int | str], most: int = 6) -> str:
+    """Such as "state 3", "states 1 and 2" or, of many, "9 states"."""
+    if len(states) > most:
+        return f"{len(states)} states"
+    return f"states {listed(states)}" if len(states) > 1 else f"state {listed(states)}"
+
+
+def cause_and_advice(text: str) -> tuple[str, str]:
+    """A finding's text, cut before its last sentence."""
+    *cause, advice = re.split(r"(?<=\.) (?=[A-Z`])", text)
+    return " ".join(cause), advice
