@@ -101,7 +101,7 @@ compare: peers
 	$(RUN) -- compare
 
 benchmarks: peers
-	for name in kcenters features lumping rates off_equilibrium endorsed parts variants two_temperatures ligand \
+	for name in kcenters features lumping rates off_equilibrium endorsed parts density variants two_temperatures ligand \
 		dynamics study quick_tests five_lines in_python describing restarts scale memory protein; \
 		do $(BIN)/python benchmarks/$$name.py; done
 

@@ -13,16 +13,18 @@ import wells
 from describing import saved
 from hneg import InputError, LumpingWarning
 from hneg.biased import shares
-from hneg.biased.basins import basins
+from hneg.biased.conventions import thermal_energy
 from hneg.biased.moves import reweighted
-from hneg.biased.weights import Reweighting, frame_weights, thermal_energy
+from hneg.biased.weights import Reweighting, frame_weights
 from hneg.config.study import load
+from hneg.density.of_moves import basins
 from hneg.io.tabular.assignments import read_with_origins
 from hneg.markov.counts import count_transitions
 from hneg.markov.trajectories import Microstates
 from hneg.states.quantities import Quantity
 from hneg.states.sample import of_microstates
 from hneg.tables.surface import surface_table
+from planted import walk
 from running import DATA, TINY_GRID, example, needs_data
 from toys import hinged
 
@@ -87,9 +89,8 @@ def weights_from(keys, dtrajs=DTRAJS, **columns):
         microstates, origins = read_with_origins(
             system["assignments"], skip=3, stride=2, roles=system["roles"]
         )
-    return np.array(
-        frame_weights(Reweighting(**system["reweighting"]), origins, microstates.dtrajs)
-    )
+    given = Reweighting(**system["reweighting"])
+    return np.array(frame_weights(given, origins, microstates.dtrajs)[0])
 
 
 KILOJOULES = np.array(BIAS) * thermal_energy(310)
@@ -111,8 +112,9 @@ KILOJOULES = np.array(BIAS) * thermal_energy(310)
             "bias: [a.bias, b.bias], temperature: 310",
             {"a.bias": KILOJOULES / 4, "b.bias": KILOJOULES * 0.75},
         ),
-        ("bias: alone*.csv, temperature: 310", {"V": KILOJOULES}),
-        ("bias: E/V, observables: {E: alone*.csv}, temperature: 310", {"V": KILOJOULES}),
+        ("weights: alone*.csv, log_weights: true", {"w": np.array(BIAS) + 50}),
+        ("bias: alone*.csv, temperature: 310", {"V (kJ/mol)": KILOJOULES}),
+        ("bias: E/V kJ/mol, observables: {E: alone*.csv}, temperature: 310", {"V": KILOJOULES}),
     ],
     ids=str,
 )
@@ -139,6 +141,115 @@ def test_every_way_to_give_the_weights(keys, columns):
 def test_bad_weights_are_named(keys, values, message):
     with pytest.raises(InputError, match=message):
         weights_from(keys, V=values)
+
+
+def from_file(keys, header, *columns):
+    """The weights of one run, from a program's file, and how they were read."""
+    np.save("d.npy", DTRAJS[0])
+    np.savetxt("out.traj", np.column_stack(columns), header=header, comments="")
+    with open("my.yaml", "w") as file:
+        file.write(f"systems: {{s: {{assignments: d.npy, temperature: 310, {keys}}}}}")
+    microstates, origins = read_with_origins(["d.npy"])
+    given = Reweighting(**load(["my.yaml"]).systems["s"]["reweighting"])
+    (weights,), said = frame_weights(given, origins, microstates.dtrajs)
+    return weights, said
+
+
+STEPS, RIGHT = 2.0 * np.arange(500), np.exp(BIAS[0]) / np.exp(BIAS[0]).mean()
+COLVARS = "#       step   d   E_harmonic1"
+GAMD = "# All energy terms are stored in unit of kcal/mol\n# total_nstep,Boost-Energy-Potential"
+
+
+@pytest.mark.parametrize(
+    ("keys", "header", "values", "said"),
+    [
+        ("bias: out.traj", GAMD, KILOJOULES[0] / 4.184, "in kcal/mol, as its file says"),
+        ("bias: out.traj", "#! FIELDS time opes.bias", KILOJOULES[0], "PLUMED's default"),
+        ("weights: out.traj", "#! FIELDS time logweights", BIAS[0] + 9, "as its name says"),
+        ("weights: out.traj, log_weights: true", "#! FIELDS time rw", BIAS[0] + 9, "logarithms"),
+        ("weights: out.traj, log_weights: false", "#! FIELDS time w", 7 * RIGHT, "plain weights"),
+        ("weights: out.traj", "#! FIELDS time w", RIGHT / 500, "plain weights"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_a_file_says_of_its_weights_is_used(keys, header, values, said):
+    weights, how = from_file(keys, header, STEPS, values)
+    assert weights == pytest.approx(RIGHT)
+    assert said in how
+
+
+@pytest.mark.parametrize(
+    ("keys", "header", "message"),
+    [
+        ("weights: out.traj", "#! FIELDS time opes.bias", "under `bias`"),
+        ("weights: out.traj", "# time V(kJ/mol)", "under `bias`"),
+        ("bias: out.traj", "#! FIELDS time metad.rct", r"metad\.rbias"),
+        ("bias: out.traj", "#! FIELDS time restraint.force2", "not the energy"),
+        ("bias: out.traj", "#! FIELDS time logweight", "as `weights`"),
+    ],
+)
+def test_a_column_of_another_kind_is_refused(keys, header, message):
+    with pytest.raises(InputError, match=message):
+        from_file(keys, header, STEPS, BIAS[0] + 9)
+
+
+@pytest.mark.parametrize("header", ["#! FIELDS time", ""])
+def test_times_are_no_weights(header):
+    with pytest.raises(InputError, match="only times"):
+        from_file("weights: out.traj", header, STEPS)
+
+
+@pytest.mark.parametrize(
+    ("keys", "header", "columns", "kind", "message"),
+    [
+        ("weights: out.traj", "#! FIELDS time rw", [], "bad_weights", "write logarithms"),
+        ("bias: out.traj", COLVARS, [DTRAJS[0]], "bad_weights", "kcal/mol under NAMD"),
+        ("bias: out.traj", "# time V", [], "input", "taken as kJ/mol"),
+        ("bias: out.traj kJ/mol", GAMD, [], "input", "its file in kcal/mol"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_an_assumption_about_the_weights_is_named(keys, header, columns, kind, message):
+    with pytest.warns(LumpingWarning, match=message) as caught:
+        from_file(keys, header, STEPS, *columns, BIAS[0] + 9)
+    assert [each.message.finding.kind for each in caught] == [kind]
+
+
+def test_a_unit_in_the_config_settles_that_of_colvars():
+    energies = KILOJOULES[0] / 4.184
+    weights, _ = from_file("bias: out.traj kcal/mol", COLVARS, STEPS, DTRAJS[0], energies)
+    assert weights == pytest.approx(RIGHT)
+
+
+def walkers(seed, in_equilibrium):
+    """A bias lifts the first of two wells from 5 to 20% of the frames."""
+    rng, matrix = np.random.default_rng(seed), np.array([[0.998, 0.002], [0.0005, 0.9995]])
+    starts = (rng.random(40) < 0.8) * in_equilibrium
+    dtrajs = [walk(rng, matrix, 600, int(start)) for start in starts]
+    weights = [np.where(dtraj, 4.75, 1.0) for dtraj in dtrajs]
+    return replace(Microstates.from_labels(dtrajs), weights=weights), np.arange(2)
+
+
+def test_walkers_that_all_start_in_a_rare_well_drift():
+    with pytest.warns(LumpingWarning, match="state 0 still falls"):
+        shares.warn_of_drift(*walkers(0, False))
+    low, high = shares.intervals(*walkers(0, False))[:, 0]
+    assert low < 0.05 < high
+
+
+def test_walkers_in_equilibrium_do_not_drift():
+    for seed in range(20):
+        shares.warn_of_drift(*walkers(seed, True))
+    for seed in range(5):
+        dtrajs, weights = wells.umbrellas(np.random.default_rng(seed))
+        shares.warn_of_drift(*lumped(dtrajs, weights)[::2])
+
+
+def test_runs_that_never_cross_cannot_weigh_their_states():
+    dtrajs = [np.full(500, run % 2) for run in range(400)]
+    microstates = replace(Microstates.from_labels(dtrajs), weights=[np.ones(500)] * 400)
+    low, high = shares.intervals(microstates, np.arange(2))
+    assert (high > 100 * low).all()
 
 
 def test_biases_that_one_column_cannot_undo():

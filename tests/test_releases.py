@@ -145,7 +145,11 @@ def test_the_third_releases_config_and_commands_give_the_same_tables(tmp_path):
     hneg(tmp_path, "lump", "results/peptide/microstates.npz", "--lag", 2, "--out", "lumped")
     words = "--topology", "md/top.pdb", "--microstates", 24, "--out", "clustered"
     hneg(tmp_path, "cluster", "md/run*.xtc", *words)
-    systems = [f"results/{name}" for name in ("peptide", "biased", "wild", "mutant", "variants")]
+    # The biased system had one state, because its weighted moves showed no barrier.
+    old, new = (pd.read_csv(x / "results/biased/states.csv") for x in (V3, tmp_path))
+    assert (list(new), len(old)) == (list(old), 1)
+    assert len(new) > 1
+    systems = [f"results/{name}" for name in ("peptide", "wild", "mutant", "variants")]
     for name in (*systems, "applied", "lumped", "clustered"):
         assert_same_tables(V3 / name, tmp_path / name)
 

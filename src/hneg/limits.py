@@ -8,3 +8,5 @@ MAX_TEXT_BYTES = 2 * 1024**3
 MAX_CONFIG_BYTES = 4 * 1024**2
 MAX_DESCRIBED = 100  # macrostates that get descriptors and an ensemble
 INTERVAL_REPLICATES = 200  # the fewest from which a 95% interval is read
+FALSE_ALARM = 0.002  # the chance that a check tells equal data apart, each time that it looks
+MINOR = 0.05  # a state with less of the population says nothing against the others

@@ -126,7 +126,7 @@ rule lump:
         run_script("lump.py", locals())
 
 
-# With weights, `refined` goes by the basins of the free energy, and scores no sizes.
+# For frames without dynamics, `refined` goes by basins, and scores no sizes.
 use rule lump as basins with:
     output:
         "<results>/{system}/refined/lumping.csv",
@@ -134,7 +134,7 @@ use rule lump as basins with:
     log:
         "<results>/logs/{system}/basins.log",
     wildcard_constraints:
-        system=systems_that(has.is_weighted),
+        system=systems_that(lambda system: not has.has_moves(system)),
     params:
         settings=settings("states", "counting"),
         method="refined",
@@ -172,7 +172,7 @@ rule refine:
     log:
         "<results>/logs/{system}/refine.log",
     wildcard_constraints:
-        system=systems_that(lambda system: not has.is_weighted(system)),
+        system=systems_that(has.has_moves),
     group:
         "model"
     threads: 1

@@ -64,6 +64,7 @@ rule microstates:
         written_by("microstates"),
         "<results>/{system}/work/origins.npz",
         "<results>/{system}/work/torsions.npz",
+        "<results>/{system}/work/cloud.npz",
         "<results>/{system}/work/microstates.json",
     log:
         "<results>/logs/{system}/microstates.log",
@@ -91,6 +92,7 @@ rule read_assignments:
         written_by("microstates", without="clustered"),
         "<results>/{system}/work/origins.npz",
         "<results>/{system}/work/torsions.npz",
+        "<results>/{system}/work/cloud.npz",
         "<results>/{system}/work/microstates.json",
     log:
         "<results>/logs/{system}/read_assignments.log",

@@ -25,14 +25,14 @@ def clustering(wildcards):
 def labelled(wildcards):
     if not has.has_dtrajs(SYSTEMS[wildcards.system]):
         return []
-    files = "microstates.npz", "work/origins.npz", "work/torsions.npz", "work/microstates.json"
-    return in_folder(wildcards.system, *files)
+    work = "origins.npz", "torsions.npz", "cloud.npz", "microstates.json"
+    return in_folder(wildcards.system, "microstates.npz", *(f"work/{name}" for name in work))
 
 
 def counted(wildcards):
     system, files = SYSTEMS[wildcards.system], ["counts.npz", "work/counts.json"]
     if has.has_dtrajs(system):
-        files += ["microstates.npz", "work/origins.npz"]
+        files += ["microstates.npz", "work/origins.npz", "work/cloud.npz"]
     if has.is_weighted(system):
         files += ["weights.npz"]
     return in_folder(wildcards.system, *files)

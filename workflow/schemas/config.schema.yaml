@@ -69,6 +69,7 @@ $defs:
       timestep: *time
       kinetics: {type: boolean, default: true, expects: true or false}
       weights: {<<: *paths, with: [trajectories, assignments, features]}
+      log_weights: {type: boolean, expects: true or false}
       bias: {<<: *paths, with: [trajectories, assignments, features], expects: a column or files}
       temperature: {<<: *positive, unit: K, expects: "a temperature in K, such as 300"}
       method: {type: string} # hneg.config.schema fills in the methods, and their choices and defaults

@@ -1,6 +1,7 @@
 """How well weighted frames fix the populations."""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -8,11 +9,15 @@ from scipy import special
 from hneg.arraytypes import Floats, Ints
 from hneg.findings import warn
 from hneg.findings.words import named_states
+from hneg.limits import FALSE_ALARM, MINOR
+from hneg.markov.counts import count_matrix
+from hneg.markov.splits import end_to_end
 from hneg.markov.trajectories import Microstates
 
 FEW_IN_ALL, FEW_IN_STATE = 100, 10  # effective frames
 FEWEST_BLOCKS, IN_A_RUN, MOST_BLOCKS = 10, 5, 50
 MOST_RUNS, SHORTEST = 300, 50  # more runs, or runs of fewer frames, are pooled
+MATTERS = math.log(1.5)  # a smaller drift of the odds does not count
 
 
 def warn_of_few(microstates: Microstates, macrostates: Ints) -> None:
@@ -61,12 +66,82 @@ def _deviations(microstates: Microstates) -> tuple[Floats, Floats]:
     return (more_held + total * (moved.T @ shares)) * np.sqrt(count / (count - 1)), total
 
 
+class Drift(NamedTuple):
+    """For each state, how its log odds change from the start of the runs to their end."""
+
+    change: Floats
+    is_clear: Any
+
+
+def _log_odds_by(blocks: Floats) -> Floats:
+    """What each block adds to each state's log odds, from their weights (..., states)."""
+    total = blocks.reshape(-1, blocks.shape[-1]).sum(axis=0)
+    rest = blocks.sum(axis=-1, keepdims=True) - blocks
+    return blocks / (total + 1e-300) - rest / (total @ (1 - np.eye(len(total))) + 1e-300)
+
+
+def drift(microstates: Microstates, macrostates: Ints) -> Drift:
+    """A straight line through the blocks of each run. Many runs must agree on its slope."""
+    assert microstates.weights
+    size, runs = macrostates.max() + 1, len(microstates.dtrajs)
+    groups = min(runs, MOST_BLOCKS)
+    count = IN_A_RUN if groups >= FEWEST_BLOCKS else FEWEST_BLOCKS
+    held = np.zeros((groups, count, size + 1))
+    for run, path in enumerate(microstates.relabelled(macrostates)):
+        if len(path) >= count:
+            cells = np.arange(len(path)) * count // len(path) * (size + 1) + path + 1
+            sums = np.bincount(cells, microstates.weights[run], count * (size + 1))
+            held[run * groups // runs] += sums.reshape(count, size + 1)
+    added = _log_odds_by(held[..., 1:])
+    added -= added.mean(axis=1, keepdims=True)
+    time = (np.arange(count) - (count - 1) / 2) / count
+    slopes = time @ added / (time @ time)
+    if groups >= FEWEST_BLOCKS:
+        freedom, variance = groups - 1, groups * slopes.var(axis=0, ddof=1)
+    else:
+        freedom = groups * (count - 1) - 1
+        left = added - time[:, None] * slopes.mean(axis=0)
+        variance = groups * np.sum(left**2, axis=(0, 1)) / freedom / (time @ time)
+    change = slopes.sum(axis=0)
+    chance = 2 * special.stdtr(freedom, -np.abs(change) / np.sqrt(variance + 1e-300))
+    return Drift(count * change, (chance < FALSE_ALARM / size) & (count * np.abs(change) > MATTERS))
+
+
+def warn_of_drift(microstates: Microstates, macrostates: Ints) -> None:
+    change, is_clear = drift(microstates, macrostates)
+    if is_clear.any():
+        held, found = microstates.summed(macrostates), np.flatnonzero(is_clear)
+        state = int(found[np.argmin(change[found])])
+        warn(
+            "drift",
+            f"The simulation has not converged: the population of state {state} still "
+            f"{'falls' if change[state] < 0 else 'rises'} during the runs. Simulate for longer, "
+            "or leave out the start with `skip`.",
+            states=found if held[found].sum() < MINOR * held.sum() else (),
+        )
+
+
+def _crossings(microstates: Microstates, macrostates: Ints) -> Floats:
+    """Into each state and out of it, (2, states)."""
+    paths, size = end_to_end(microstates.relabelled(macrostates)), macrostates.max() + 1
+    moves = count_matrix(paths, 1, size).toarray() * (1 - np.eye(size))
+    return np.array([moves.sum(axis=0), moves.sum(axis=1)])
+
+
 def intervals(microstates: Microstates, macrostates: Ints) -> Floats:
-    """95% intervals of the populations, (2, states), from the spread between blocks of frames."""
+    """95% intervals of the populations, (2, states), from the spread between blocks of frames.
+
+    None is narrower than its state's crossings and effective frames allow. One that drifts reaches
+    as far again as it has come.
+    """
     member = (macrostates[:, None] == np.arange(macrostates.max() + 1)) * 1.0
     rest, (changes, total) = member @ (1 - np.eye(member.shape[1])), _deviations(microstates)
     own, other = total @ member + 1e-300, total @ rest + 1e-300
     variance = np.sum((changes @ member / own - changes @ rest / other) ** 2, axis=0)
     variance = np.maximum(variance, 1 / np.maximum(microstates.effective_frames(macrostates), 1))
     error = special.stdtrit(FEWEST_BLOCKS - 1, 0.975) * np.sqrt(variance)
-    return special.expit(np.log(own / other) + np.outer([-1, 1], error))
+    by_events = np.sum(1 / np.maximum(_crossings(microstates, macrostates), 0.1), axis=0)
+    error = np.maximum(error, 1.96 * np.sqrt(by_events))
+    change, is_clear = drift(microstates, macrostates)
+    ahead = np.array([np.minimum(change, 0), np.maximum(change, 0)]) * is_clear
+    return special.expit(np.log(own / other) + np.outer([-1, 1], error) + ahead)

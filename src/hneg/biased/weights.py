@@ -2,20 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import constants
 
 from hneg.arraytypes import Floats, Ints
+from hneg.biased.conventions import bias_in_kt, log_weights
 from hneg.errors import InputError
 from hneg.findings import warn
 from hneg.io.tabular.observables import ObservableFiles
-from hneg.io.tabular.roles import BIAS, TIME, VALUE, Roles, column_index
+from hneg.io.tabular.roles import BIAS, TIME, VALUE, Roles, column_index, counts_up
 from hneg.io.time.origins import Origins
 
-KILOJOULES = {"kj": 1.0, "kcal": constants.calorie, "ev": constants.eV * constants.N_A / 1000}
 GROWING = re.compile(r"(?!.*opes)(.*meta.*\.bias|E_meta.*)", re.IGNORECASE)
 DIFFERENT = 1.0  # kT by which the biases of two runs may differ at one place
 
@@ -29,11 +29,7 @@ class Reweighting(NamedTuple):
     temperature: float | None = None
     roles: Roles | None = None
     array: str | None = None  # the config's `key`
-
-
-def thermal_energy(temperature: float) -> float:
-    """kT in kJ/mol."""
-    return constants.R * temperature / 1000
+    logarithms: bool | None = None  # the config's `log_weights`
 
 
 def _index(table: ObservableFiles, column: str | None, key: str) -> int:
@@ -43,24 +39,18 @@ def _index(table: ObservableFiles, column: str | None, key: str) -> int:
         except InputError as error:
             raise InputError(f"{key}: {table.files[0]}: {error}") from None
     layout = table.layout
-    found = layout.having(BIAS) or layout.having(VALUE) or layout.having(TIME)
+    found = layout.having(BIAS) or layout.having(VALUE)
+    if not found and not any(each.name for each in layout.headings):
+        # Sorted weights rise as times do, but not by even steps.
+        found = [x for x in layout.having(TIME) if not counts_up(table.used([x]).ravel())]
+    if not found:
+        raise InputError(f"{key}: {table.files[0]} has only times. Give a value for each frame.")
     if len(found) != 1:
         raise InputError(
             f"{key}: {table.files[0]} has the columns {table.names[:10]}. Give files with one "
             "value for each frame, beside any time."
         )
     return found[0]
-
-
-def _in_kt(unit: str, temperature: float | None) -> float:
-    word = re.match(r"[a-z]*", unit.lower() or "kj")
-    if word and word[0] in ("kt", "kbt"):
-        return 1.0
-    if not word or word[0] not in KILOJOULES:
-        raise InputError(f"bias: {unit!r} is no unit of energy. Add kJ/mol, kcal/mol, eV or kT.")
-    if not temperature:
-        raise InputError("bias needs `temperature`, that of the simulation in K. Add it.")
-    return KILOJOULES[word[0]] / thermal_energy(temperature)
 
 
 def _doubt_columns(table: ObservableFiles, used: Sequence[str]) -> None:
@@ -98,32 +88,37 @@ def _doubt_runs(logs: Floats, microstate: Ints, run: Ints) -> None:
         )
 
 
-def frame_weights(given: Reweighting, origins: Origins, dtrajs: Sequence[Ints]) -> list[Floats]:
-    """An array for each trajectory. They average 1."""
-    table = ObservableFiles("", given.files, origins, given.roles, given.key, given.array)
+def _logarithms(given: Reweighting, table: ObservableFiles) -> tuple[Floats, str]:
     indices = [_index(table, column, given.key) for column, _ in given.columns]
-    values, names = table.used(indices), [table.names[index] for index in indices]
-    if given.key == "bias":
-        units = (
-            x[1] or table.layout.headings[i].unit
-            for x, i in zip(given.columns, indices, strict=True)
-        )
-        values = values @ [_in_kt(unit, given.temperature) for unit in units]
-    logs, lengths = values.ravel(), list(map(len, dtrajs))
-    if given.key == "weights" and not names[0].lower().startswith("log"):
-        if (logs < 0).any():
-            raise InputError(
-                "weights: Some are negative. If they are logarithms, head their column logweight."
-            )
-        with np.errstate(divide="ignore"):
-            logs = np.log(logs)
+    values, headings = table.used(indices).T, [table.layout.headings[index] for index in indices]
+    names = [each.name or f"column {i + 1}" for i, each in zip(indices, headings, strict=True)]
+    files = Path(given.files[0]).name + (" and the other files" if given.files[1:] else "")
+    if given.key == "weights":
+        logs, how = log_weights(values[0], headings[0], given.logarithms)
+        return logs, f"The weights come from {names[0]} of {files}, read as {how}."
+    parts = [
+        bias_in_kt(column, heading, unit, given.temperature)
+        for column, heading, (_, unit) in zip(values, headings, given.columns, strict=True)
+    ]
+    _doubt_columns(table, [table.names[index] for index in indices])
+    units = " and ".join(dict.fromkeys(how for _, how in parts))
+    at = f" at {given.temperature:g} K" if given.temperature else ""
+    said = f"The weights are exp(V / kT){at}. V is {' + '.join(names)} of {files}, in {units}."
+    return np.sum([logs for logs, _ in parts], axis=0), said
+
+
+def frame_weights(
+    given: Reweighting, origins: Origins, dtrajs: Sequence[Ints]
+) -> tuple[list[Floats], str]:
+    """An array for each trajectory, and how they were read in words. They average 1."""
+    table = ObservableFiles("", given.files, origins, given.roles, given.key, given.array)
+    (logs, said), lengths = _logarithms(given, table), list(map(len, dtrajs))
     if (wrong := ~(logs < np.inf)).any():
         file, frame = origins.table(np.flatnonzero(wrong)[:1]).iloc[0][["file", "frame"]]
         raise InputError(f"{given.key}: The value for frame {frame} of {file} is NaN or infinite.")
     if logs.max() == -np.inf:
         raise InputError("weights: They are all 0. Write them with more digits.")
     if given.key == "bias":
-        _doubt_columns(table, names)
         _doubt_runs(logs, np.concatenate(dtrajs), np.repeat(np.arange(len(dtrajs)), lengths))
     weights = np.exp(logs - logs.max())
-    return np.split(weights / weights.mean(), np.cumsum(lengths)[:-1])
+    return np.split(weights / weights.mean(), np.cumsum(lengths)[:-1]), said

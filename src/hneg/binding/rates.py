@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import constants
 
 from hneg.arraytypes import Floats, Ints
-from hneg.biased.weights import thermal_energy
+from hneg.biased.conventions import thermal_energy
 from hneg.binding.sites import BOUND, UNBOUND
 from hneg.findings import Finding, gathering
 from hneg.judgement.examine import examined_model, examined_rates, of_the_data

@@ -18,7 +18,8 @@ CONDITIONS: dict[str, Callable[[System], object]] = {
     "descriptors": has.has_descriptors,
     "stability": has.has_stability,
     "weights": has.is_weighted,
-    "unweighted": lambda system: not has.is_weighted(system),
+    "moves": has.has_moves,
+    "density": has.by_density,
     "kinetics": lambda system: system["kinetics"],
     "partner": lambda system: system["partner"],
     "group": lambda system: system.get("group"),
@@ -110,6 +111,13 @@ FILES = {
 # The figures about a system's recommended model.
 OF_MODEL = {
     "surface": Figure("description", "hneg.figures.surface:surface", "surface"),
+    "basins": Figure(
+        "view",
+        "hneg.figures.basins:basins",
+        "surface",
+        "density",
+        "hneg.stages.describing.views:basins",
+    ),
     "structures": Figure(
         "structures", "hneg.figures.structures:structures", "structures", "structures"
     ),
@@ -130,7 +138,7 @@ OF_MODEL = {
         "kinetics", "hneg.figures.model:chapman_kolmogorov", "checks", "frames kinetics"
     ),
     "uncertainty": Figure("bootstrap", "hneg.figures.model:uncertainty", "checks", "stability"),
-    "refined": Figure("selection", "hneg.figures.model:refined", "methods", "unweighted"),
+    "refined": Figure("selection", "hneg.figures.model:refined", "methods", "moves"),
 }
 # The paper's Figures 2 to 9, for any system.
 OF_SWEEP = {

@@ -32,6 +32,8 @@ def share_settings(
                 raise InputError(f"{at}: {name} is already in a group. Give it a second name.")
             systems[name]["group"] = group
         members = [systems[name] for name in names]
+        for member in members:
+            member["timeless_group"] = not all(each["kinetics"] for each in members)
         if other := next((x for x in names if _kind(systems[x]) != _kind(members[0])), None):
             raise InputError(
                 f"{at}: {names[0]} has {_kind(members[0])}, but {other} has "

@@ -24,9 +24,20 @@ def is_weighted(system: System) -> bool:
     return bool(system["reweighting"])
 
 
+def by_density(system: System) -> bool:
+    """Whether the states are the basins of the density. A group's are, if one system needs that."""
+    timeless = not system["kinetics"] or system.get("timeless_group")
+    return bool(timeless) and is_clustered(system) and system["method"] == "refined"
+
+
+def has_moves(system: System) -> bool:
+    """Whether `refined` goes by the slowness of the moves between the microstates."""
+    return not is_weighted(system) and (system["kinetics"] or not by_density(system))
+
+
 def needs_lag(system: System) -> bool:
-    """Whether the lag is chosen from the data. Frames with weights have no time to choose it by."""
-    return system["lag"] is None and not is_weighted(system)
+    """Whether the lag is chosen from the data. Other frames have no time to choose it by."""
+    return system["lag"] is None and has_moves(system)
 
 
 def has_stability(system: System) -> bool:
@@ -60,7 +71,10 @@ def recipe_of(system: System) -> dict[str, Any]:
         "dimensions",
     )
     lag = None if system["features"] == "rmsd" else system["tica_lag"] or system["lag"]
-    return {key: system[key] for key in (*keys, *READING)} | {"tica_lag": lag}
+    return {key: system[key] for key in (*keys, *READING)} | {
+        "tica_lag": lag,
+        "timeless": by_density(system),
+    }
 
 
 def survey_of(system: System) -> dict[str, Any]:

@@ -46,9 +46,12 @@ def reweighting(
     """The fields of `biased.weights.Reweighting`. A column that is the bias gets that role."""
     if system["weights"] and system["bias"]:
         raise InputError(f"{at} has both `weights` and `bias`. Give one of them.")
+    if system["log_weights"] is not None and not system["weights"]:
+        raise InputError(f"{at}.log_weights goes with `weights`. Add that, or remove this.")
     if system["weights"]:
         system["weights"] = files(system["weights"], f"{at}.weights")
-        return {"key": "weights", "files": system["weights"], "columns": [[None, ""]]}
+        read = {"files": system["weights"], "logarithms": system["log_weights"]}
+        return read | {"key": "weights", "columns": [[None, ""]]}
     if not (entries := system["bias"]):
         return None
     system["bias"] = [entry.split("\0", 1)[1] for entry in entries]

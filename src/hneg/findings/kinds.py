@@ -29,10 +29,12 @@ class Kind(NamedTuple):
 # The verdict speaks of the first that spoils one of its numbers.
 KINDS = {
     "biased": Kind(BAD, EVERYTHING, "biased runs"),
+    "neighbours": Kind(BAD, EVERYTHING, "no true dynamics"),
     "periodic": Kind(BAD, EVERYTHING, "no true dynamics"),
     "left_out": Kind(BAD, EVERYTHING, "much is left out"),
     "halves_differ": Kind(BAD, EVERYTHING, "the halves disagree"),
     "test_failed": Kind(BAD, EVERYTHING, "fails its test"),
+    "no_order": Kind(DOUBTFUL, EVERYTHING, "frames in no order"),
     "one_state": Kind(DOUBTFUL, EVERYTHING, "only one state"),
     "drift": Kind(DOUBTFUL, EVERYTHING, "not converged"),
     "runs_differ": Kind(DOUBTFUL, EVERYTHING, "uneven rates"),

@@ -53,7 +53,9 @@ def _counted(folder: Path) -> Counted:
         weights = folder / "weights.npz"
         microstates = store.load_microstates(path, weights if weights.is_file() else None)
     raised = _facts(folder, "kinetics").get("raised")
-    findings = counts.findings if raised is None else map(Finding.stored, raised)
+    # What the counts say of themselves is for those who have them without their frames.
+    own = [x for x in counts.findings if not (microstates and x.text.startswith("These counts"))]
+    findings = own if raised is None else map(Finding.stored, raised)
     return Counted(counts, microstates, findings=list(findings))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from hneg.chemistry.matching import counterparts
 from hneg.chemistry.selection import in_words, is_heavy
 from hneg.errors import InputError
-from hneg.microstates.candidates import Counterpart, candidates
+from hneg.microstates.candidates import Counterpart, candidates, without_time
 from hneg.microstates.features import Features
 from hneg.microstates.recipe import Recipe
 
@@ -58,7 +58,10 @@ def _atoms(recipes: Mapping[str, Recipe]) -> Common:
         others.append(Counterpart.of(recipes[name].source, own, molecule, found))
     pairs = min(recipe.pairs for recipe in recipes.values())
     kind, partner = str(reference.features), reference.partner if all(partners) else None
-    shared = candidates(reference.source, kind, partner, pairs, reference.lag, others)
+    if reference.timeless:
+        shared = [without_time(reference.source, kind, partner, others)]
+    else:
+        shared = candidates(reference.source, kind, partner, pairs, reference.lag, others)
     everywhere, left_out = np.all([each.atoms >= 0 for each in others], axis=0), dict[str, str]()
     for (name, recipe), other in zip(recipes.items(), others, strict=True):
         topology, atoms = (

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hneg.density.cloud import Cloud
 from hneg.groups.surfaces import Placed
 from hneg.io.atomic import PathLike
 from hneg.io.store import load, save
@@ -19,8 +20,12 @@ from hneg.states.sample import StateSample
 def save_made(path: PathLike, systems: Sequence[Made]) -> None:
     """The microstates of each system of a group."""
     arrays: dict[str, Any] = {"tried": json.dumps([each.tried for each in systems])}
-    for index, (centers, rule, _, labels) in enumerate(systems):
-        own = centers._asdict() | {f"rule.{name}": x for name, x in rule.arrays().items()}
+    for index, (centers, rule, _, labels, cloud) in enumerate(systems):
+        own = (
+            centers._asdict()
+            | cloud._asdict()
+            | {f"rule.{name}": x for name, x in rule.arrays().items()}
+        )
         own["labels"] = [] if labels is None else labels
         arrays |= {f"{index}/{name}": value for name, value in own.items()}
     save(path, **arrays)
@@ -33,8 +38,9 @@ def load_made(path: PathLike, index: int) -> Made:
     }
     rule = Rule.from_arrays({key[5:]: x for key, x in own.items() if key.startswith("rule.")})
     centers = Centers(*(own[name] for name in Centers._fields))
+    cloud = Cloud(own["coordinates"], own["place"])
     labels = own["labels"] if len(own["labels"]) else None
-    return Made(centers, rule, json.loads(str(stored["tried"]))[index], labels)
+    return Made(centers, rule, json.loads(str(stored["tried"]))[index], labels, cloud)
 
 
 def save_placed(path: PathLike, placed: Placed, shared: bool) -> None:

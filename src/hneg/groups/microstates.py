@@ -9,7 +9,7 @@ from hneg.arraytypes import Floats, Ints
 from hneg.microstates import streaming, tica
 from hneg.microstates.contest import contest, winner
 from hneg.microstates.features import Features
-from hneg.microstates.recipe import DIMENSIONS, MOST_MICROSTATES, Made, Recipe
+from hneg.microstates.recipe import DIMENSIONS, MOST_MICROSTATES, Made, Recipe, without_order
 from hneg.microstates.rule import Rule
 from hneg.microstates.sampling import Sample
 
@@ -55,6 +55,8 @@ def shared_microstates(
 ) -> list[Made]:
     """What `Recipe.make` gives, for each system. `wanted` has each system's candidates."""
     reference, scores, best = recipes[0], None, 0
+    if reference.timeless:
+        return without_order(recipes, [own[0] for own in wanted], threads)
     with threadpool_limits(1):  # or rounding would depend on their number
         if len(wanted[0]) > 1:
             best = winner(wanted[0], scores := _scores(recipes, wanted, threads))

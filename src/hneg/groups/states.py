@@ -9,7 +9,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from hneg.arraytypes import Floats, Ints
-from hneg.biased.basins import basins
+from hneg.density import basins, of_moves
+from hneg.density.cloud import Cloud, Points
 from hneg.lumping.methods import lump_counts
 from hneg.lumping.refined import state_count
 from hneg.markov.counts import Counts
@@ -21,6 +22,7 @@ LINK = 1e-3  # of a transition, between systems that share no microstate
 class Member(NamedTuple):
     counts: Counts
     microstates: Microstates | None = None
+    cloud: Cloud = Cloud()
 
 
 def _pooled(parts: Sequence[Counts], names: Ints) -> Counts:
@@ -46,7 +48,7 @@ def pooled(members: Sequence[Member]) -> Counts:
 def _frames(members: Sequence[Member], names: Ints) -> Microstates | None:
     dtrajs: list[Ints] = []
     weights: list[Floats] = []
-    for _, own in members:
+    for _, own, _ in members:
         if not own:
             return None
         dtrajs += own.relabelled(names.searchsorted(own.names))
@@ -55,11 +57,15 @@ def _frames(members: Sequence[Member], names: Ints) -> Microstates | None:
 
 
 def _refined(members: Sequence[Member], counts: Counts, states: int | None) -> Ints:
+    if clouds := [
+        (x.cloud, x.microstates) for x in members if x.microstates and len(x.cloud.place)
+    ]:
+        return basins.basins(Points.of(clouds), counts, states).labels
     frames = _frames(members, counts.names)
-    if frames and any(own and own.weights for _, own in members):
-        return basins(counts, frames, states).labels
+    if frames and any(own and own.weights for _, own, _ in members):
+        return of_moves.basins(counts, frames, states).labels
     halves = []
-    for own, microstates in members:
+    for own, microstates, _ in members:
         parts = state_count.halves(own, microstates.dtrajs if microstates else None)[0]
         halves.append([replace(parts[i]).weighted(own.weights) for i in (0, -1)])
     scored = state_count.score_halves([_pooled(x, counts.names) for x in zip(*halves, strict=True)])

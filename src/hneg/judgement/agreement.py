@@ -8,10 +8,11 @@ from scipy import special
 from hneg.arraytypes import Floats, Ints
 from hneg.findings import warn
 from hneg.findings.words import named_states
-from hneg.kinetics.memory.ck_test import MINOR, if_they_disagree, matters
-from hneg.kinetics.memory.spread import FALSE_ALARM, GROUPS, Spread
+from hneg.kinetics.memory.ck_test import if_they_disagree, matters
+from hneg.kinetics.memory.spread import GROUPS, Spread
 from hneg.kinetics.pair_counts import Weighting
 from hneg.kinetics.populations import OFF_EQUILIBRIUM
+from hneg.limits import FALSE_ALARM, MINOR
 from hneg.markov.lag import typical_length
 from hneg.markov.splits import independent_units
 

@@ -6,7 +6,7 @@ import numpy as np
 from deeptime.markov.msm import MarkovStateModel
 
 from hneg.arraytypes import Ints
-from hneg.biased.shares import warn_of_few
+from hneg.biased.shares import warn_of_drift, warn_of_few
 from hneg.findings import Finding
 from hneg.judgement import agreement, blind_spots
 from hneg.judgement.periodic import is_dynamics
@@ -24,6 +24,7 @@ def examined_model(
     """The plain Markov model, the estimator of its populations, and whether it can give rates."""
     if microstates and microstates.weights:
         warn_of_few(microstates, macrostates)
+        warn_of_drift(microstates, macrostates)
         pi = counts.chain.shares(macrostates[counts.active])
         return markov_model.estimate(counts.lumped(macrostates), counts.lag, pi), GIVEN, False
     macro = microstates.relabelled(macrostates) if microstates else None

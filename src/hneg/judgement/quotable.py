@@ -10,9 +10,9 @@ from hneg.findings import Finding
 from hneg.findings.kinds import KINDS, POPULATIONS, TIMESCALES, kind_of
 from hneg.kinetics.crossings import FEW
 from hneg.kinetics.intervals import Quantities
-from hneg.kinetics.memory.ck_test import MINOR
 from hneg.kinetics.one_way import Joined
 from hneg.kinetics.with_memory import Kinetics, joined_model
+from hneg.limits import MINOR
 
 WIDE = 4.0  # an interval whose ends are this far apart is off by more than a factor of two
 TAKES_PART = 0.1  # a state spoils a process if this much of the process lies in it

@@ -56,10 +56,10 @@ def plain_model(
     Frames that are no `dynamics` give their shares as populations.
     """
     labels, lumped, lag = macrostates[counts.active], counts.lumped(macrostates), counts.lag
-    warn_of_faults(counts.chain, labels)
     shares = counts.chain.shares(labels)
     if not dynamics:
         return markov_model.estimate(lumped, lag, shares), SHARES
+    warn_of_faults(counts.chain, labels)
     if macro and (cleaned := without_false_returns(macro, lumped, lag)) is not macro:
         # The microstates' weights have taken those returns for real.
         return markov_model.estimate(counted(cleaned, len(lumped), lag), lag), TRANSITIONS

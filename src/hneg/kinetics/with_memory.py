@@ -18,13 +18,15 @@ from hneg.kinetics.memory.ck_test import Fold, Validation, validate
 from hneg.kinetics.memory.later_windows import stretches
 from hneg.kinetics.memory.memory_window import HeldOut
 from hneg.kinetics.one_way import Joined
-from hneg.kinetics.pair_counts import Weighting
+from hneg.kinetics.pair_counts import Weighting, counted
 from hneg.kinetics.parts import PLAIN, Part
 from hneg.kinetics.pathways import ends
 from hneg.markov.counts import Counts
 from hneg.markov.equilibrium import log_errors
+from hneg.markov.splits import end_to_end
 from hneg.markov.trajectories import Microstates
 
+TRACE = 1e-6  # of a count, so that states which never mix still make one model
 NO_DYNAMICS = "no model, as the frames are not taken for dynamics"
 
 
@@ -84,7 +86,9 @@ class Kinetics:
         self._macro, self._markov, self._dynamics = macro, markov_model.timescales(model), dynamics
         self._errors: Floats | None = None
         if not dynamics:
-            # This says only how quickly the frames mix.
+            # This says only how quickly the frames mix. The counts may be those of neighbours.
+            if macro:
+                lumped = counted(end_to_end(macro, counts.lag), model.n_states, counts.lag) + TRACE
             model = markov_model.estimate(
                 lumped + lumped.T, counts.lag, model.stationary_distribution
             )

@@ -80,3 +80,8 @@ def split(microstates: Microstates, lag: int) -> tuple[Microstates, Microstates]
     if not test:
         raise InputError("The data are too short to hold half of them out.")
     return Microstates(train, microstates.names), Microstates(test, microstates.names)
+
+
+def end_to_end(paths: Sequence[Ints], lag: int = 1) -> Sequence[Ints]:
+    """As one path if none has a pair of frames, as when each sample has a file of its own."""
+    return paths if max(map(len, paths)) > lag else [np.concatenate(paths)]

@@ -19,6 +19,8 @@ FEWEST, MOST = 10, 1000  # distances or contacts
 MOST_TRIED = 2000  # features of one candidate
 MOST_ROWS = 20_000  # distances that are computed for a frame, if a partner has many copies
 MOST_ATOMS = 300  # the RMSD of a larger molecule is tried only if nothing else can be
+TIMELESS_FEATURES = 500  # distances or contacts, for frames without dynamics
+FEW_TORSIONS = 20  # a longer chain has too many ways to turn for the frames to fill
 EXAMPLES = 200
 ALONG = 10  # residues, within which a distance depends more on the chain between than on the fold
 SCREENED, SCREENED_NUMBERS = 6000, 20_000_000  # frames in which the slowest features are found
@@ -198,3 +200,19 @@ def candidates(
             usable.append(slowest(features.mixed(slow, simple["distances"], built("tips")), most))
     usable = [each for each in usable if each.number]
     return usable or candidates(source, "distances", partner, pairs, others=others)
+
+
+def without_time(
+    source: Source, kind: str, partner: str | None, others: Sequence[Counterpart] = ()
+) -> Features:
+    """The named features, or a choice by the molecule alone. The RMSD gives way to distances."""
+    room = TIMELESS_FEATURES * PAIRS_PER_FEATURE
+    if kind not in ("auto", "rmsd"):
+        return candidates(source, kind, partner, room, others=others)[0]
+    if kind == "auto" and not partner:
+        torsions = _build(source, "torsions", None, room, others)
+        if 0 < torsions.number <= FEW_TORSIONS:
+            return torsions
+    # Inverse distances see the contacts, and not how far a loose end or a free ligand has gone.
+    found = candidates(source, "distances", partner, room, others=others)[0]
+    return found._replace(kind=features.INVERSE)

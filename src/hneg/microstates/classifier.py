@@ -50,6 +50,9 @@ def load_classifier(
     """How to read these new files, and the rule for their atoms or columns."""
     stored = store.load(path)
     about, rule = json.loads(str(stored["about"])), Rule.from_arrays(stored)
+    # The columns go by their names, and the new files need not have the model's bias.
+    roles = about["settings"]["roles"] or {}
+    about["settings"]["roles"] = {k: x for k, x in roles.items() if x in ("time", "run")} or None
     settings = about["settings"] | {key: x for key, x in changes.items() if x is not None}
     if "columns" in about:
         recipe = Recipe.of(settings, features=list(files), columns=about["columns"])

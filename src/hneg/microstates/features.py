@@ -18,6 +18,10 @@ from hneg.chemistry.torsions import MAIN, PUCKER, radians
 BACKBONE = frozenset(("N", "CA", "C", "O", "BB", "P", "C4'", "C1'"))
 FOR_DISTANCES, FOR_CONTACTS = ("CA", "BB", "C1'"), ("CB", "CA", "BB", "C1'")
 TIP = re.compile(r"[CNOS][GDEZH]\d?|N[13]|SC\d")  # the last of these in a residue is its end
+INVERSE, TOUCHING = (
+    "inverse distances",
+    0.3,
+)  # nm; atoms that are nearer are bonded, and only vibrate
 LIGAND_ATOMS = {"distances": 4, "contacts": 20}  # of a partner that is one residue
 
 
@@ -99,6 +103,8 @@ class Features(NamedTuple):
         if not turns.all():
             lengths = pair_distances(frames, self.indices[~turns, :2])
             lengths = self._joined(np.minimum, lengths, ~turns)
+            if self.kind == INVERSE:
+                lengths = 1 / np.maximum(lengths, TOUCHING)
             parts.append(smooth(lengths) if self.kind == "contacts" else lengths)
         return np.hstack(parts) if len(parts) > 1 else parts[0]
 

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from hneg.arraytypes import Floats, Ints
 from hneg.chemistry.selection import in_words, select_atoms, warn_of_left_out
 from hneg.chemistry.torsions import torsion_atoms
+from hneg.density.cloud import Cloud
 from hneg.errors import InputError
 from hneg.findings import warn
 from hneg.io.atomic import PathLike
@@ -20,8 +21,14 @@ from hneg.io.tabular.roles import Roles
 from hneg.io.time.timeline import Timeline, describe
 from hneg.markov.counts import check_lag
 from hneg.markov.lag import typical_length
-from hneg.microstates import streaming, tica
-from hneg.microstates.candidates import PAIRS_PER_FEATURE, candidates, chunks_of, coordinates_at
+from hneg.microstates import streaming, tica, timeless
+from hneg.microstates.candidates import (
+    PAIRS_PER_FEATURE,
+    candidates,
+    chunks_of,
+    coordinates_at,
+    without_time,
+)
 from hneg.microstates.contest import contest, winner
 from hneg.microstates.features import Features
 from hneg.microstates.rule import Rule
@@ -39,6 +46,7 @@ class Made(NamedTuple):
     rule: Rule
     tried: list[dict[str, Any]]  # the rows of features.csv
     labels: Ints | None  # of all frames in the files' order, if the sample held them all
+    cloud: Cloud = Cloud()  # if the states are to be the basins of the density
 
 
 @dataclass(frozen=True)
@@ -63,6 +71,7 @@ class Recipe:
     tica_lag: int | None = None
     dimensions: int | None = None
     roles: Roles | None = None
+    timeless: bool = False  # whether the order of the frames is not to be used
 
     @classmethod
     def of(cls, settings: Mapping[str, Any], **changes: Any) -> "Recipe":
@@ -83,7 +92,8 @@ class Recipe:
     def arrays(self) -> FeatureFiles | None:
         if isinstance(self.features, str):
             return None
-        return FeatureFiles(self.features, self.key, self.columns, self.angles, self.roles)
+        reading = self.key, self.columns, self.angles, self.roles
+        return FeatureFiles(self.features, *reading, ordered=not self.timeless)
 
     @property
     def files(self) -> Sequence[PathLike]:
@@ -126,7 +136,9 @@ class Recipe:
 
     @cached_property
     def lag(self) -> int:
-        """The lag of TICA and of the contest."""
+        """The lag of TICA and of the contest, or 0 if there are neither."""
+        if self.timeless:
+            return 0
         lengths = self.timeline.lengths.tolist()
         lag = self.tica_lag or int(np.clip(typical_length(lengths) // 10, 1, TICA_LAG))
         check_lag(lag, lengths)
@@ -145,6 +157,10 @@ class Recipe:
     def make(self, threads: int | None = None) -> Made:
         """Choose the features if need be, and the centres. Only a sample of frames is held."""
         self.check()
+        if self.timeless:
+            made = without_order([self], [self._candidates()[0]], threads)[0]
+            self.doubt(made.rule.features, 0)
+            return made
         if self.features == "rmsd":
             return self._by_rmsd([Features("rmsd", self.source.reader().atoms)], 0, None, threads)
         # With more threads, rounding and so the microstates would depend on their number.
@@ -172,9 +188,11 @@ class Recipe:
         """A sample, and each set of features for it. So many systems are `sharing` the room."""
         numbers = sum(each.size for each in wanted)
         room = self.subsample or min(streaming.SUBSAMPLE, SAMPLE_NUMBERS // numbers) // sharing
-        sample = sample_of(
-            self.timeline, self.lag, max(room, 2 * (self.microstates or MOST_MICROSTATES))
-        )
+        room = max(room, 2 * (self.microstates or MOST_MICROSTATES))
+        if self.timeless:
+            sample = timeless.sample_in(self.timeline, room)
+        else:
+            sample = sample_of(self.timeline, self.lag, room)
         if self.arrays:
             return sample, read_features(sample, self.arrays.chunks, wanted)
         atoms = np.unique(np.concatenate([each.atoms for each in wanted]))
@@ -185,6 +203,8 @@ class Recipe:
         if self.arrays:
             columns = self.arrays.columns()
             return [Features("arrays", columns.indices, columns.periods)]
+        if self.timeless:
+            return [without_time(self.source, str(self.features), self.partner)]
         return candidates(self.source, str(self.features), self.partner, self.pairs, self.lag)
 
     def rows(self, wanted: list[Features], scores: Floats | None) -> list[dict[str, Any]]:
@@ -192,7 +212,7 @@ class Recipe:
         best, found = 0 if scores is None else winner(wanted, scores), []
         for index, each in enumerate(wanted[:1] if scores is None else wanted):
             row = {"features": each.kind, "number": each.number, "chosen": index == best}
-            row |= {"lag": self.lag} if self.features != "rmsd" else {}
+            row |= {"lag": self.lag} if self.features != "rmsd" and not self.timeless else {}
             if scores is not None:
                 odd, even = scores[index]
                 row |= {"vamp2": (odd + even) / 2, "vamp2_odd": odd, "vamp2_even": even}
@@ -232,7 +252,11 @@ class Recipe:
         """Warn of what these features leave out, and if they are too many."""
         if not self.arrays and self.atoms == "heavy" and not self.partner:
             warn_of_left_out(self.source.reader().topology, self.source.reader().atoms)
-        if features.kind != "rmsd" and pairs < PAIRS_PER_FEATURE * features.size:
+        if (
+            features.kind != "rmsd"
+            and not self.timeless
+            and pairs < PAIRS_PER_FEATURE * features.size
+        ):
             warn(
                 "microstates",
                 f"TICA has only {pairs:,} pairs of frames for {features.size:,} features, and may "
@@ -300,3 +324,33 @@ class Recipe:
             return np.empty((0, 2), np.float32)
         atoms = np.unique(five)
         return streaming.label_files(self.source, used, atoms, lambda _: np.empty(0, np.int32))[1]
+
+
+def without_order(
+    recipes: Sequence[Recipe], wanted: Sequence[Features], threads: int | None = None
+) -> list[Made]:
+    """Principal components and k-means, for one system or a group. `wanted` has each one's."""
+    first = recipes[0]
+    with threadpool_limits(1):  # or rounding would depend on their number
+        drawn = [
+            x.sampled([own], len(recipes), threads) for x, own in zip(recipes, wanted, strict=True)
+        ]
+        samples, values = [x for x, _ in drawn], [x for _, (x,) in drawn]
+        projection = timeless.principal_components(
+            values, wanted[0], first.dimensions or DIMENSIONS
+        )
+        coordinates = [projection.of(each) for each in values]
+        rows = [timeless.spread_over(x, timeless.POINTS // len(recipes)) for x in coordinates]
+        points = [x[own] for x, own in zip(coordinates, rows, strict=True)]
+        size = first.microstates or timeless.usual_microstates(sum(x.total for x in samples))
+        rule = Rule(wanted[0], projection, tica.kmeans(np.vstack(points), size))
+        nearest = [rule.nearest(each) for each in coordinates]
+    extremes = np.array([end(each, axis=0) for each in values for end in (np.min, np.max)])
+    rule = rule.knowing(extremes, np.concatenate([distances for _, distances in nearest]))
+    found = []
+    for index, (recipe, sample) in enumerate(zip(recipes, samples, strict=True)):
+        own, tried = rule._replace(features=wanted[index]), recipe.rows([wanted[index]], None)
+        places = timeless.places_in(recipe.timeline, len(sample.file))[rows[index]]
+        made = recipe.made(own, sample, *nearest[index], tried)
+        found.append(made._replace(cloud=Cloud(points[index], places)))
+    return found

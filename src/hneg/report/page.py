@@ -13,7 +13,7 @@ from hneg import __version__
 from hneg.config import catalogue
 from hneg.config.bundle import ROOT
 from hneg.config.study import Study
-from hneg.config.system import has_stability, has_structures
+from hneg.config.system import by_density, has_stability, has_structures
 from hneg.figures import palette
 from hneg.io.tables import read_csv
 from hneg.kinetics.crossings import FEW
@@ -61,6 +61,7 @@ def _section(study: Study, name: str) -> dict[str, Any]:
         "results": results,
         "verdict": verdict(results),
         "binding": binding(results),
+        "density": by_density(system),
         "stable": has_stability(system),
         "cards": cards(results),
         "ensembles": viewer.ensembles(results) if has_structures(system) else "",

@@ -5,6 +5,7 @@ from typing import Any
 from hneg.config.bundle import ROOT
 from hneg.config.schema import schema
 from hneg.config.study import source_of
+from hneg.config.system import has_moves
 from hneg.report.results import Results
 from hneg.tables.numbers import duration
 
@@ -45,7 +46,7 @@ def settings(results: Results) -> list[tuple[str, ...]]:
     how = {
         "microstates": "default: one for 100 frames, up to a limit",
         "lag": "default"
-        if system["reweighting"]
+        if not has_moves(system)
         else "default: chosen from the implied timescales, and the model that it gives",
         "timestep": "default: from the trajectories" if step else "default",
         "states": "default: chosen by the method",

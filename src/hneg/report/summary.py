@@ -67,6 +67,8 @@ def _system(results: Results, room: int) -> list[str]:
     warnings = _fitted(_warnings(results.warnings), room // 3, "warnings")
     opening = _wrapped(f"{results.title}: {said.found}")
     opening += [line for x in results.selected.items() for line in _wrapped(": ".join(x), "  ")]
+    if weighting := results.facts.get("weighting"):
+        opening += _wrapped(weighting)
     if bound := binding(results):
         opening += _wrapped(" ".join([bound.states, *bound.values]))
     closing = _wrapped(f"{said.trust} {said.advice}" if room >= 2 * FEWEST_LINES else said.trust)

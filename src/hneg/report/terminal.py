@@ -64,10 +64,13 @@ def features_sentence(row: Mapping[str, Any]) -> str:
     if row["features"] == "arrays":
         what = f"your {row['number']:,} features ({textwrap.shorten(str(row['columns']), 80)})"
     angles = row.get("angles") if isinstance(row.get("angles"), str) else ""
-    return (
-        f"The microstates come from k-means on {row['dimensions']:.0f} TICA coordinates of {what}, "
-        f"at a lag of {row['lag']:.0f}."
-    ) + (f" These were read as angles: {textwrap.shorten(angles, 80)}." if angles else "")
+    how = f"principal components of {what}"
+    if row.get("lag", 0) > 0:
+        how = f"TICA coordinates of {what}, at a lag of {row['lag']:.0f}"
+    sentence = f"The microstates come from k-means on {row['dimensions']:.0f} {how}."
+    return sentence + (
+        f" These were read as angles: {textwrap.shorten(angles, 80)}." if angles else ""
+    )
 
 
 def features_text(tried: Sequence[Mapping[str, Any]]) -> str:

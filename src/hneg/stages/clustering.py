@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from hneg.arraytypes import Floats, Ints
+from hneg.density.cloud import Cloud
 from hneg.io import store
 from hneg.io.tables import features_table
 from hneg.io.time.origins import Origins
@@ -34,12 +35,11 @@ class Clustering(Result):
     def save(self, folder: Folder) -> None:
         super().save(folder)
         assert self.recipe
-        centers, rule, _, labels = self.made
+        centers, rule, _, labels, cloud = self.made
         save_classifier(folder / "classifier.npz", self.recipe, rule)
         store.save(folder / "work/centers.npz", **centers._asdict())
-        store.save(
-            folder / "work/rule.npz", labels=[] if labels is None else labels, **rule.arrays()
-        )
+        arrays = rule.arrays() | cloud._asdict()
+        store.save(folder / "work/rule.npz", labels=[] if labels is None else labels, **arrays)
         store.save(folder / "work/timeline.npz", **self.timeline._asdict())
 
     @classmethod
@@ -50,6 +50,7 @@ class Clustering(Result):
             Rule.from_arrays(labelling),
             notes["facts"]["tried"],
             labelling["labels"] if len(labelling["labels"]) else None,
+            Cloud(labelling["coordinates"], labelling["place"]),
         )
         return cls(made, Timeline(**store.load(folder / "work/timeline.npz")), **notes)
 
@@ -118,7 +119,7 @@ def assign(
     torsions : ndarray, shape (frames, 2) or (0, 2)
         φ and ψ in degrees, if the molecule has one such plane.
     """
-    (centers, rule, _, labels), timeline = clustering.made, clustering.timeline
+    (centers, rule, _, labels, _), timeline = clustering.made, clustering.timeline
     used = [timeline.frames(first + file) for file in range(len(recipe.files))]
     if labels is None:
         return recipe.assign(rule, centers.xyz, used, threads)
@@ -153,6 +154,7 @@ def join(
         Microstates.from_labels(trajectories(assigned)),
         Origins(clustering.timeline, list(files), clustering.facts["in_turns"]),
         assigned.torsions,
+        clustering.made.cloud,
         findings=clustering.findings,
         facts=clustering.facts | {"clustered": True},
     )

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 from hneg.arraytypes import Floats, Ints
 from hneg.biased.moves import reweighted
 from hneg.biased.weights import Reweighting, frame_weights
+from hneg.density.cloud import Cloud, Points, neighbour_counts
 from hneg.findings import Finding, gathering, raise_again
 from hneg.io import store
 from hneg.io.tabular import matrices
@@ -21,6 +23,10 @@ NO_RATES = Finding(
     "biased",
     "These counts are reweighted biased moves, and give no rates. Rates need unbiased runs.",
 )
+NEIGHBOURS = Finding(
+    "neighbours",
+    "These counts are those of neighbouring frames, and give no rates. Rates need true dynamics.",
+)
 
 
 @dataclass(eq=False)
@@ -30,11 +36,23 @@ class Counted(Result):
     counts: Counts
     microstates: Microstates | None = None
     origins: Origins | None = None
+    cloud: Cloud = field(default_factory=Cloud)
     step: str = field(default="counts", kw_only=True)
 
     @property
     def is_weighted(self) -> bool:
         return bool(self.microstates and self.microstates.weights)
+
+    @property
+    def of_neighbours(self) -> bool:
+        """Whether the counts come from the geometry, and not from the order of the frames."""
+        return bool(self.microstates) and NEIGHBOURS in self.counts.findings
+
+    @cached_property
+    def points(self) -> Points:
+        """The cloud's frames with their weights."""
+        assert self.microstates
+        return Points.of([(self.cloud, self.microstates)])
 
     def dtrajs(self, counting: str) -> list[Ints] | None:
         """The trajectories as they were counted."""
@@ -55,7 +73,8 @@ class Counted(Result):
             return cls(counts, **notes)
         weights = folder / "weights.npz" if notes["facts"]["weighted"] else None
         microstates = store.load_microstates(folder / "microstates.npz", weights)
-        return cls(counts, microstates, Origins.load(folder / "work/origins.npz"), **notes)
+        cloud = Cloud(**store.load(folder / "work/cloud.npz"))
+        return cls(counts, microstates, Origins.load(folder / "work/origins.npz"), cloud, **notes)
 
 
 class Timescales(NamedTuple):
@@ -72,18 +91,32 @@ class Timescales(NamedTuple):
         return cls(**store.load(folder / "work/timescales.npz"))
 
 
-def _weighted(settings: Settings, labelled: Labelled) -> Counted:
-    """The weights undo the bias, so no warning of it is kept."""
-    with gathering(aloud=False) as raised:
-        reweighting = Reweighting(**settings["reweighting"])
-        weights = frame_weights(reweighting, labelled.origins, labelled.microstates.dtrajs)
-        counts = count_transitions(labelled.microstates, settings["lag"] or 1)
-        microstates = replace(labelled.microstates, weights=weights)
-        counts = replace(reweighted(counts, microstates), findings=(NO_RATES,))
-        counts.warn_of_loss()
-    raise_again(each for each in raised() if each.kind != "biased")
-    earlier = [each for each in labelled.findings if each.kind != "biased"]
-    return Counted(counts, microstates, labelled.origins, findings=earlier)
+def _without_moves(settings: Settings, labelled: Labelled) -> Counted:
+    """The counts have the populations of the frames, and are those of neighbours where they can."""
+    microstates, earlier, facts = labelled.microstates, labelled.findings, {}
+    if settings["reweighting"]:
+        with gathering(aloud=False) as raised:
+            reweighting = Reweighting(**settings["reweighting"])
+            weights, facts["weighting"] = frame_weights(
+                reweighting, labelled.origins, microstates.dtrajs
+            )
+        # The weights undo the bias, so no warning of it is kept.
+        raise_again(each for each in raised() if each.kind != "biased")
+        earlier = [each for each in earlier if each.kind != "biased"]
+        microstates = replace(microstates, weights=weights)
+    lag, cloud, points = settings["lag"] or 1, labelled.cloud, None
+    if len(cloud.place):
+        points, frames = Points.of([(cloud, microstates)]), sum(map(len, microstates.dtrajs))
+        matrix = neighbour_counts(points, microstates.names, frames)
+        counts = Counts(matrix, microstates.names, lag, findings=(NEIGHBOURS,))
+    else:
+        counts = replace(count_transitions(microstates, lag), findings=(NO_RATES,))
+    counts = reweighted(counts, microstates)
+    counts.warn_of_loss()
+    counted = Counted(counts, microstates, labelled.origins, cloud, findings=earlier, facts=facts)
+    if points:  # their neighbours need not be found again
+        counted.points = points
+    return counted
 
 
 def _plain(settings: Settings, labelled: Labelled, lags: Sequence[Result]) -> Counted:
@@ -95,7 +128,7 @@ def _plain(settings: Settings, labelled: Labelled, lags: Sequence[Result]) -> Co
     if settings["kinetics"]:
         counts = with_equilibrium(counts, microstates.dtrajs)
     earlier = labelled.findings + (lags[0].findings if lags else [])
-    return Counted(counts, microstates, labelled.origins, findings=earlier)
+    return Counted(counts, microstates, labelled.origins, labelled.cloud, findings=earlier)
 
 
 @stage
@@ -109,15 +142,15 @@ def count(settings: Settings, labelled: Labelled, lags: Sequence[Result] = ()) -
     labelled : Labelled
         The microstate trajectories.
     lags : sequence of Result, optional
-        If the settings have neither a lag nor weights, what `lag.choose_lag` gave for this system,
+        If a lag is needed and the settings have none, what `lag.choose_lag` gave for this system,
         and then for any others of its group. The longest is taken.
 
     Returns
     -------
     Counted
     """
-    if settings["reweighting"]:
-        counted = _weighted(settings, labelled)
+    if settings["reweighting"] or (len(labelled.cloud.place) and not settings["kinetics"]):
+        counted = _without_moves(settings, labelled)
     else:
         counted = _plain(settings, labelled, lags)
     lengths = [len(dtraj) for dtraj in labelled.microstates.dtrajs]

@@ -126,7 +126,7 @@ def shared_states(settings: Settings, members: Sequence[Counted]) -> SharedState
     options = {key: settings[key] for key in LUMPED_BY if key != "grid"}
     options["configurations"] = configurations_of(dict(settings))
     options["priors"] = Priors(**settings["priors"])
-    pooled = [states.Member(each.counts, each.microstates) for each in members]
+    pooled = [states.Member(each.counts, each.microstates, each.cloud) for each in members]
     return SharedStates(*states.shared_states(pooled, **options))
 
 

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from hneg.arraytypes import Floats
+from hneg.density.cloud import Cloud
 from hneg.io import store
 from hneg.io.tables import files_table, pieces_table
 from hneg.io.tabular.assignments import read_with_origins
@@ -24,6 +25,7 @@ class Labelled(Result):
     microstates: Microstates
     origins: Origins
     torsions: Floats = field(default_factory=lambda: np.empty((0, 2)))  # φ and ψ of each frame
+    cloud: Cloud = field(default_factory=Cloud)  # if the states are to be basins of the density
     step: str = field(default="microstates", kw_only=True)
 
     def tables(self) -> Tables:
@@ -42,6 +44,7 @@ class Labelled(Result):
         dtrajs = self.microstates.relabelled(self.microstates.names)
         store.save_trajectories(folder / "microstates.npz", dtrajs, self.findings)
         store.save(folder / "work/torsions.npz", torsions=self.torsions)
+        store.save(folder / "work/cloud.npz", **self.cloud._asdict())
         self.origins.save(folder / "work/origins.npz")
 
     @classmethod
@@ -50,6 +53,7 @@ class Labelled(Result):
             store.load_microstates(folder / "microstates.npz"),
             Origins.load(folder / "work/origins.npz"),
             store.load(folder / "work/torsions.npz")["torsions"],
+            Cloud(**store.load(folder / "work/cloud.npz")),
             **folder.notes("microstates"),
         )
 

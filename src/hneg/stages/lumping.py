@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hneg.arraytypes import Ints
-from hneg.biased.basins import basins
+from hneg.density import basins, of_moves
 from hneg.io.tables import lumping_table, read_csv
 from hneg.lumping.methods import lump_counts
 from hneg.lumping.partition import CurvePoint, Partition
@@ -66,7 +66,7 @@ def lump(
     settings : mapping
         `method`, `states` and `counting`, and the keys of this method.
     counted : Counted
-        The counts. If their frames have weights, `refined` goes by the basins of the free energy.
+        The counts. If they are of neighbours, or of weighted moves, `refined` goes by basins.
     method : str
         One of `hneg.lumping.methods.METHODS`. The stages of "hneg" are in sweep.py.
     sizes : SizeScores, optional
@@ -81,9 +81,11 @@ def lump(
     if method != "refined" and method != settings["method"]:
         states = None  # it is run only for comparison, and chooses for itself
     counts.check_states(states)
+    if method == "refined" and counted.of_neighbours:
+        return Lumped.of(method, counted, basins.basins(counted.points, counts, states))
     if method == "refined" and counted.is_weighted:
         assert counted.microstates
-        return Lumped.of(method, counted, basins(counts, counted.microstates, states))
+        return Lumped.of(method, counted, of_moves.basins(counts, counted.microstates, states))
     dtrajs = counted.dtrajs(settings["counting"])
     if sizes:
         return Lumped.of(method, counted, choose(counts, dtrajs, states, sizes))

@@ -11,6 +11,7 @@ from hneg.config.system import timestep_of
 from hneg.io import store
 from hneg.io.tables import lumping_table, read_lumping
 from hneg.io.time.clocks import doubt_interval
+from hneg.judgement.blind_spots import warn_of_no_order
 from hneg.judgement.examine import examined_model
 from hneg.kinetics.populations import as_estimated
 from hneg.markov.counts import Counts
@@ -123,6 +124,9 @@ def fit_model(settings: Settings, counted: Counted, lumped: Lumped) -> Fitted:
     model, estimator, dynamics = examined_model(
         counts, macrostates, counted.microstates, settings["kinetics"]
     )
+    # States that are the user's own labels do not rest on the order.
+    if counted.microstates and not counted.of_neighbours and model.n_states < len(counts.names):
+        warn_of_no_order(counted.microstates)
     facts = {
         "settings": {key: settings[key] for key in REMEMBERED},
         "timestep": clock.timestep,
@@ -135,6 +139,6 @@ def fit_model(settings: Settings, counted: Counted, lumped: Lumped) -> Fitted:
     if "configuration" in lumped.facts:
         facts["configuration"] = lumped.facts["configuration"]
     fitted = Fitted(counted, macrostates, model, clock, findings=lumped.findings, facts=facts)
-    if settings["features"] == "rmsd":
+    if settings["features"] == "rmsd" and not len(counted.cloud.place):
         _look_for_swaps(settings, fitted)
     return fitted

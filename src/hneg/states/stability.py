@@ -8,8 +8,11 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from hneg.arraytypes import Floats, Ints
+from hneg.density.basins import Landscape
+from hneg.density.cloud import Points
 from hneg.errors import LumpingWarning
 from hneg.findings import warn
+from hneg.findings.words import named_states
 from hneg.lumping.hneg.levels import Configuration
 from hneg.lumping.methods import lump_counts
 from hneg.lumping.refined.search import refine
@@ -21,6 +24,7 @@ from hneg.markov.trajectories import Microstates
 from hneg.progress import progress
 
 STABLE = 0.75  # the share of a state's frames that should stay with it in the bootstrap
+BLOCKS = 100
 
 
 class Stability(NamedTuple):
@@ -107,5 +111,22 @@ def summed(parts: list[Stability]) -> Stability:
 
 def warn_of_unstable(states: Ints, stabilities: Floats) -> None:
     if len(loose := states[stabilities < STABLE]):
-        text = f"Resampled data often fail to give macrostates {loose.tolist()} again."
+        text = f"Resampled data often fail to give {named_states(loose.tolist())} again."
         warn("unstable", text, states=loose)
+
+
+def of_basins(
+    points: Points, names: Ints, macrostates: Ints, seed: int, replicates: Iterable[int]
+) -> Stability:
+    """`resampled` for the basins of the density. Blocks of frames get random weights."""
+    block = points.place * BLOCKS // (points.place.max() + 1)
+    held = np.bincount(names.searchsorted(points.microstate), points.weight, len(names)).astype(
+        float
+    )
+    result = Stability(np.zeros(len(names), int), np.zeros(len(names), int))
+    for number in replicates:
+        factors = np.random.default_rng([seed, number]).exponential(size=BLOCKS)[block]
+        labels = Landscape.of(points, factors).labels(names, int(macrostates.max()) + 1)
+        result.seen[:] += labels >= 0
+        result.stayed[:] += (labels >= 0) & (matched(labels, macrostates, held) == macrostates)
+    return result

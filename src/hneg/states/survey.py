@@ -72,8 +72,9 @@ class _Surveyor:
 
     def _slow_by_tica(self, values: Floats, rule: Rule) -> None:
         what = "" if rule.features.kind in ("arrays", "mixed") else f" of the {rule.features.kind}"
+        name = "PC" if self.material.recipe and self.material.recipe.timeless else "TIC"
         for rank, column in enumerate(values.T, 1):
-            self.slow.append((Quantity("slow", f"TIC {rank}{what.replace('all-', '')}"), column))
+            self.slow.append((Quantity("slow", f"{name} {rank}{what.replace('all-', '')}"), column))
 
     def read_molecule(self, molecule: Molecule, rule: Rule | None) -> None:
         material, recipe = self.material, self.material.recipe

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from deeptime.markov.msm import MarkovStateModel
 
-from hneg.findings import Finding
+from hneg.findings import Finding, frames
 from hneg.findings.kinds import BAD, DOUBTFUL, GOOD, PASSAGES, POPULATIONS, TIMESCALES, kind_of
 from hneg.findings.words import cause_and_advice, named_states
 from hneg.judgement.examine import of_the_data
@@ -121,8 +121,11 @@ class _Writer(NamedTuple):
         return text + MARK * bool(number.doubt)
 
     def size(self) -> str:
-        macro, states = lasting_paths(self.rates), self.model.n_states
-        data = f", from {self.clock.said(sum(map(len, macro)))} of simulation" if macro else ""
+        macro, states, data = lasting_paths(self.rates), self.model.n_states, ""
+        if macro and joined_model(self.rates):
+            data = f", from {self.clock.said(sum(map(len, macro)))} of simulation"
+        elif macro:
+            data = f", from {frames(sum(map(len, macro)))}"
         return (
             f"The model has {states if states > 1 else 'only one'} state{'s' * (states > 1)}{data}."
         )

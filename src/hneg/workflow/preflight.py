@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from hneg.arraytypes import Ints
 from hneg.config.study import System, source_of
-from hneg.config.system import READING, survey_of
+from hneg.config.system import READING, by_density, survey_of
 from hneg.errors import InputError
 from hneg.workflow.guard import input_files
 
@@ -64,7 +64,8 @@ def _check_report(system: System, origins: "Origins | None", names: Ints | None 
 def _check_lengths(system: System, lengths: list[int]) -> None:
     from hneg.markov.counts import check_lag
 
-    check_lag(system["lag"] or 1, lengths)
+    if system["kinetics"] or not by_density(system):
+        check_lag(system["lag"] or 1, lengths)
 
 
 def _check_side_chains(system: System) -> None:
@@ -100,7 +101,7 @@ def _check_features(system: System) -> None:
         from hneg.io.time.origins import Origins
         from hneg.microstates.recipe import Recipe
 
-        recipe = Recipe.of(system)
+        recipe = Recipe.of(system, timeless=by_density(system))
         assert recipe.arrays
         recipe.arrays.columns()
         _check_lengths(system, recipe.timeline.lengths.tolist())

@@ -41,18 +41,20 @@ class Extremes(NamedTuple):
     whole: np.ndarray
 
 
-def _period(name: str, low: float, high: float, jump: float, whole: bool) -> float:
+def _period(name: str, ordered: bool, low: float, high: float, jump: float, whole: bool) -> float:
     """The period of a column that keeps within an angle's range, and jumps from end to end.
 
     `whole` numbers may be degrees, but from 0 to 6 they are a count, such as of hydrogen bonds.
+    Frames that are not `ordered` have no jumps, and must come very near to both ends.
     """
-    jump = high - low if ANGLE_NAME.match(name) else jump
+    named = ANGLE_NAME.match(name)
+    jump, least = jump if ordered and not named else high - low, 0.9 if ordered or named else 0.97
     periods = [360.0] if whole else [2 * math.pi, 360.0]
     for period in periods:
         fits = any(
             low > start - 0.01 and high < start + period + 0.01 for start in (-period / 2, 0)
         )
-        if fits and jump > 0.9 * period:
+        if fits and jump > least * period:
             return period
     return 0.0
 
@@ -69,7 +71,9 @@ class FeatureFiles:
         columns: Sequence[str] | None = None,
         angles: str | None = None,
         roles: Roles | None = None,
+        ordered: bool = True,
     ) -> None:
+        self._ordered = ordered
         self.files, self._key, self._wanted, self._angles = files, key, columns, angles
         self._roles, self._content = roles or {}, lru_cache(maxsize=2)(self._read)
 
@@ -144,6 +148,8 @@ class FeatureFiles:
         indices, (low, high, jump, _) = self._indices(), self._surveyed[0]
         if self.gaps or self._wanted:
             return np.arange(len(indices))
+        if not (jump.any() or self._ordered):  # each sample may have a file of its own
+            jump = high - low
         if not jump.any():
             raise InputError("The features are the same in every frame of a run. Choose others.")
         if names := [self.names[indices[i]] for i in np.flatnonzero((jump == 0) & (low < high))]:
@@ -166,7 +172,9 @@ class FeatureFiles:
         indices = np.array(self._indices(), int)[kept]
         names = [self.names[index] for index in indices]
         periods = [
-            ANGLES.get(self._angles or "", declared.get(name) or _period(name, *extremes))
+            ANGLES.get(
+                self._angles or "", declared.get(name) or _period(name, self._ordered, *extremes)
+            )
             for name, *extremes in zip(names, *(x[kept] for x in self._surveyed[0]), strict=True)
         ]
         return Columns(indices, names, np.array(periods))

@@ -19,6 +19,8 @@ class Heading(NamedTuple):
     unit: str = ""
     period: float = 0.0
     role: str = ""  # where the program that wrote the file fixes it
+    program: str = ""  # that wrote the file, if that bears on what its values mean
+    energy: str = ""  # the unit that the header gives for all energies
 
     @classmethod
     def of(cls, name: str, unit: str = "") -> "Heading":

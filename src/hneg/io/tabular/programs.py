@@ -8,6 +8,8 @@ from hneg.errors import InputError
 from hneg.io.tabular.headings import Heading
 from hneg.io.tabular.roles import BIAS, IGNORED, TIME, VALUE, names_time
 
+PLUMED, COLVARS = "PLUMED", "Colvars"
+ENERGY_UNIT = re.compile(r"(?im)^[ \t]*#(?!!).*energ.*?\b(k(?:cal|j) ?/ ?mol)")
 BOUND = re.compile(r"([-+]?)([\d.]*(?:e[-+]?\d+)?)\*?pi(?:([*/])([\d.]+))?")
 # Colvars puts these before the name of a variable, or of a bias.
 OF_VARIABLE = {
@@ -48,7 +50,7 @@ def plumed(text: str) -> list[Heading] | None:
         period = ends[1] - ends[0] if len(ends) == 2 else 0.0
         is_time = name == "time" and not found
         found.append(Heading(name, "ps", role=TIME) if is_time else Heading(name, period=period))
-    return found
+    return [each._replace(program=PLUMED) for each in found]
 
 
 def colvars(text: str, file_name: str) -> tuple[list[Heading], str] | None:
@@ -74,8 +76,16 @@ def colvars(text: str, file_name: str) -> tuple[list[Heading], str] | None:
     for name, cell in zip(_the_one(lines, "columns")[1:], cells[1:], strict=True):
         parts = [f"{name}.{i + 1}" for i in range(cell.count(",") + 1)] if "(" in cell else [name]
         of_bias = OF_BIAS.match(name) or name.startswith("fa_")
-        found += [Heading(each, role=BIAS if of_bias else role(name)) for each in parts]
+        found += [
+            Heading(each, role=BIAS if of_bias else role(name), program=COLVARS) for each in parts
+        ]
     return found, text.translate(str.maketrans("(,)", "   ")) if vectors else text
+
+
+def energy_unit(text: str) -> str:
+    """That which a comment at the top gives for the energies, as in Amber's gamd.log."""
+    units = {unit.lower(): unit for unit in ENERGY_UNIT.findall(text[:5000])}
+    return units.popitem()[1] if len(units) == 1 else ""
 
 
 def _plain(label: str) -> str:

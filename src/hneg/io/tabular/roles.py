@@ -66,7 +66,7 @@ def warn_of_bias(names: Sequence[str]) -> None:
         warn("biased", BIASED.format(", ".join(list(dict.fromkeys(names))[:3])))
 
 
-def _is_even(values: NDArray[Any]) -> bool:
+def counts_up(values: NDArray[Any]) -> bool:
     """Whether the values count up, as no measured quantity does."""
     steps = np.diff(values.astype(float))
     usual = np.median(steps) if len(steps) else 0
@@ -182,7 +182,7 @@ def _by_values(table: pd.DataFrame, names: list[str], roles: list[str], free: li
         for index in (i for i in free if i not in cells and _names_runs(table[i])):
             roles[index] = RUN
     for index, values in cells.items():
-        if _is_even(values) or (not names[index] and _rises(values)):
+        if counts_up(values) or (not names[index] and _rises(values)):
             roles[index] = TIME
     for index in (i for i in cells if not (names[i] or roles[i] or RUN in roles)):
         values, block = cells[index], _turns(cells[index])
@@ -191,7 +191,7 @@ def _by_values(table: pd.DataFrame, names: list[str], roles: list[str], free: li
         ]
         cycles = [i for i in cells if block and _cycles(cells[i], block)]
         measured = [i for i in measured if i not in cycles]
-        if block > 1 and _is_even(values[::block]) and _take_turns(_head(table, measured), block):
+        if block > 1 and counts_up(values[::block]) and _take_turns(_head(table, measured), block):
             roles[index] = TIME
             for walker in cycles:
                 roles[walker] = RUN
@@ -233,7 +233,7 @@ def layout_of(
         return table[i].to_numpy()[:LOOKED_AT]
 
     def is_even(i: int) -> bool:
-        return cells(i).dtype.kind in "iuf" and _is_even(cells(i))
+        return cells(i).dtype.kind in "iuf" and counts_up(cells(i))
 
     # Of several clocks, one with a unit says most, and whole numbers are not rounded.
     preferences: list[Callable[[int], bool]] = [

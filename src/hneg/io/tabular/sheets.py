@@ -104,7 +104,8 @@ def parse_sheet(text: str, name: str = "", gaps: bool = False, blanks: bool = Fa
     declared = declared or (programs.grace(text, width) if "@" in text else None)
     if not any(each.name.isdecimal() for each in sheet.headings):
         declared = declared or headings_of([_trimmed(row, width) for row in above], width)
-    return sheet._replace(headings=declared or sheet.headings)
+    energy = programs.energy_unit(text)
+    return sheet._replace(headings=[x._replace(energy=energy) for x in declared or sheet.headings])
 
 
 def read_sheet(path: PathLike, gaps: bool = False, blanks: bool = False) -> Sheet:

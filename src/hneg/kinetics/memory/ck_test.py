@@ -8,11 +8,11 @@ from hneg.arraytypes import Floats, Ints
 from hneg.findings import warn
 from hneg.findings.words import named_states
 from hneg.kinetics.memory.memory_window import Half, HeldOut
+from hneg.limits import MINOR
 
 CK_TOLERANCE = 0.1  # a larger miss in probability fails the test...
 CK_RATIO = 1.5  # ... and so does this factor in the probability of having left a state...
 CK_ERRORS = 3  # ... unless it is within this many standard errors
-MINOR = 0.05  # a state with less of the population says nothing against the others
 
 
 def if_they_disagree(runs: int) -> str:

@@ -8,9 +8,9 @@ from scipy import special
 
 from hneg.arraytypes import Floats, Ints
 from hneg.kinetics.pair_counts import Weighting, counted
+from hneg.limits import FALSE_ALARM
 
 GROUPS = 20
-FALSE_ALARM = 0.002  # the chance that equal data are told apart, at one time
 
 
 class Spread(NamedTuple):

@@ -50,6 +50,9 @@ def resample(settings: Settings, fitted: Fitted, replicates: Iterable[int]) -> S
     Stability
     """
     counts, macrostates = fitted.counts, fitted.macrostates
+    if fitted.counted.of_neighbours:
+        data = fitted.counted.points, counts.names, macrostates
+        return stability.of_basins(*data, settings["seed"], replicates)
     # Only the method "hneg" has a configuration, and no other uses one.
     configuration = Configuration(*fitted.facts.get("configuration", DEFAULT_GRID[0]))
     relump = stability.relumper(

@@ -1,0 +1,1 @@
+"""States for frames that have no dynamics: the basins of the density. Start at basins.py."""
