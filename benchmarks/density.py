@@ -1,8 +1,8 @@
 """The basins of shuffled frames against the states of their true order, beside two peers.
 
-The peers get hneg's principal components for nothing, while its own time includes reading
-the coordinates. DADApy needs NumPy 1, so it runs only if
-DADAPY_PYTHON names a Python that has it. Its time is without that Python's start and its imports.
+The peers get hneg's principal components for nothing, while hneg's time includes reading the
+coordinates. DADApy needs NumPy 1, so it runs only if DADAPY_PYTHON names a Python that has it.
+Its time is without that Python's start and its imports.
 """
 
 from measure import DATA, command, report
@@ -49,7 +49,8 @@ def timed(work: Callable[[], Ints]) -> tuple[Ints, float]:
 
 def by_dadapy(points: Floats) -> tuple[Ints, float]:
     with tempfile.TemporaryDirectory() as name:
-        np.save(Path(name, "points.npy"), points)
+        # It fails on frames that are the same, as the first ones of these runs are.
+        np.save(Path(name, "points.npy"), np.random.default_rng(0).normal(points, 1e-3))
         subprocess.run(
             [os.environ["DADAPY_PYTHON"], "-W", "ignore", "-c", DADAPY], cwd=name, check=True
         )
@@ -58,13 +59,15 @@ def by_dadapy(points: Floats) -> tuple[Ints, float]:
 
 
 def against_peers(name: str, pattern: str, topology: str, lag: int, folder: Path) -> None:
-    true = hneg.fit(DATA / name / pattern, DATA / name / topology, lag=lag)
-    files = true.tables["trajectories"]["file"].tolist()
+    truths = [
+        hneg.fit(DATA / name / pattern, DATA / name / topology, lag=lag, features=features)
+        for features in ("auto", "torsions")
+    ]
+    files = truths[0].tables["trajectories"]["file"].tolist()
     frames = mdtraj.load(files, top=DATA / name / topology)
-    # DADApy fails on frames that are the same, as the first ones of these runs are.
-    distinct = np.unique(frames.xyz.reshape(len(frames), -1), axis=0, return_index=True)[1]
-    drawn = np.random.default_rng(0).permutation(distinct)[:FRAMES]
-    frames, truth = frames[drawn], np.concatenate(true.macrostate_trajectories or [])[drawn]
+    drawn = np.random.default_rng(0).permutation(len(frames))[:FRAMES]
+    frames = frames[drawn]
+    states = [np.concatenate(each.macrostate_trajectories or [])[drawn] for each in truths]
     frames.time = np.arange(len(frames))
     frames.save(shuffled := folder / "shuffled.xtc")
     results, found = {}, {}
@@ -89,11 +92,13 @@ def against_peers(name: str, pattern: str, topology: str, lag: int, folder: Path
         ways["DADApy"] = lambda: by_dadapy(points())
     for way, work in ways.items():
         labels, seconds = work()
-        found[way] = adjusted_mutual_info_score(truth, labels), seconds
-        print(f"{name}, {way}: {labels.max() + 1} states, {found[way][0]:.2f}, {seconds:.1f} s")
+        found[way] = [*(adjusted_mutual_info_score(each, labels) for each in states), seconds]
+        print(f"{name}, {way}: {labels.max() + 1} states", np.round(found[way], 2), flush=True)
     for peer in list(ways)[2:]:
-        score, share = np.divide(found["hneg"], found[peer])
-        report(name, f"agreement over that of {peer}", score, "above 1", score > 1)
+        *scores, share = np.divide(found["hneg"], found[peer])
+        for score, truth in zip(scores, ("auto", "torsions"), strict=True):
+            what = f"agreement with the states of `{truth}`, over that of {peer}"
+            report(name, what, score, "above 1", score > 1)
         report(name, f"time over that of {peer}", share, "below 1", share < 1)
     order = np.random.default_rng(1).permutation(len(frames))
     before, frames = ours("auto"), frames[order]
