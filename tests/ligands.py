@@ -3,7 +3,6 @@
 import mdtraj
 import numpy as np
 
-from hneg.binding.rates import concentration
 from peptides import built, index, peptide
 
 RECEPTOR = peptide(["ALA", "PHE", "VAL", "ALA", "ASP", "ALA"])
@@ -45,7 +44,7 @@ def diffusing(rng, side, copies, frames):
 
 def counted(taken, side, copies):
     """k_on in 1/(M s), k_off in 1/s, and the standard free energy at 300 K in kJ/mol."""
-    molar, changes = concentration(copies, side**3), np.diff(taken.astype(int))
+    molar, changes = copies / (0.602214 * side**3), np.diff(taken.astype(int))
     on = np.sum(changes > 0) / (np.sum(~taken) * TIMESTEP * 1e-12) / molar
     off = np.sum(changes < 0) / (np.sum(taken) * TIMESTEP * 1e-12)
     return np.array([on, off, -2.4943 * np.log(taken.sum() / np.sum(~taken) / molar)])

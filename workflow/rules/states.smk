@@ -78,6 +78,7 @@ use rule describe as locate with:
 rule binding:
     input:
         fitted,
+        "<results>/{system}/work/kinetics.json",
         trajectories=trajectory_files,
         topology=topology_file,
         reference=of_system(lambda system: system["reference"] or []),
@@ -93,7 +94,7 @@ rule binding:
         mem_mb=in_group(1200, 30),
         runtime=in_group(15, 1),
     params:
-        settings=settings("atoms", "whole", "partner", "bound", "temperature"),
+        settings=settings("atoms", "whole", "partner", "bound", "site", "temperature"),
         inputs=fingerprints("reference"),
         code=code_digest("binding.py"),
     run:

@@ -116,6 +116,7 @@ $defs:
         items: {<<: *seed, expects: "a state's number, from 0"}
         expects: a state's number, or a list of them
       target: *end
+      site: {<<: *atomic, type: string}
       bound: {<<: [*atomic, *end]}
       reference: {<<: *path, with: [trajectories, simulate, assignments, counts]}
       observables:

@@ -1,98 +1,113 @@
-"""binding.csv: the rates of binding and unbinding, and the standard free energy."""
+"""A site's rates of binding and unbinding, its residence time and its standard free energy."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
-from scipy import constants
+from scipy import special
 
-from hneg.arraytypes import Floats, Ints
+from hneg.arraytypes import Floats
 from hneg.biased.conventions import thermal_energy
-from hneg.binding.sites import BOUND, UNBOUND
-from hneg.findings import Finding, gathering
-from hneg.judgement.examine import examined_model, examined_rates, of_the_data
-from hneg.judgement.quotable import doubts
+from hneg.binding.visits import Tally, Visits
+from hneg.findings import Finding
+from hneg.findings.kinds import LIFETIMES, PASSAGES, POPULATIONS, kind_of
+from hneg.judgement.quotable import by_gravity, is_narrow
+from hneg.kinetics.crossings import FEW
 from hneg.kinetics.intervals import with_ends_swapped
-from hneg.kinetics.one_way import UNSEEN
-from hneg.kinetics.with_memory import joined_model
-from hneg.markov.counts import Counts
-from hneg.markov.trajectories import Microstates
+
+NOTHING = np.full(3, np.nan)
+# The values of a state that each quantity is like, so that it shares their doubts.
+LIKE = {"k_on": PASSAGES, "k_off": LIFETIMES, "residence_time": LIFETIMES, "delta_g": POPULATIONS}
 
 
 class Conditions(NamedTuple):
     """What is not known is NaN."""
 
-    concentration: float  # of the partner, in mol/l
+    molar: float  # the concentration of one copy in the box, in mol/l
     timestep: float  # ps
     temperature: float  # K
 
 
 class Exchange(NamedTuple):
-    """Each quantity is a value with its low and its high end. Times are in frames."""
+    """Each quantity is a value with its low and its high end. Rates are per frame and copy."""
 
-    binding: Floats
-    unbinding: Floats
-    odds: Floats  # of being bound, against being free
-    events: Floats  # of binding, and of unbinding
-    doubts: tuple[str, ...] = ("never seen",) * 3  # why each may not be quoted, or ""
-
-
-def concentration(copies: int, volume: float) -> float:
-    """In mol/l, for a volume in nm³."""
-    return copies / (constants.N_A * volume * 1e-24)
+    on: Floats = NOTHING
+    off: Floats = NOTHING
+    odds: Floats = NOTHING  # of being bound, against one copy's being unbound
+    arrivals: float = np.nan
+    returns: float = np.nan
 
 
-def exchange(
-    counts: Counts,
-    macrostates: Ints,
-    microstates: Microstates,
-    roles: Sequence[str],
-    dynamics: bool = True,
-    raised: Sequence[Finding] = (),
-) -> Exchange:
-    """From a model in which the unbound states are one, and the bound states are one."""
-    nothing, frames = np.full(3, np.nan), sum(map(len, microstates.dtrajs))
-    if not {BOUND, UNBOUND} <= set(roles):
-        never = np.array([np.nan, frames / UNSEEN, np.inf]) if dynamics else nothing
-        on, off = never if UNBOUND in roles else nothing, never if BOUND in roles else nothing
-        return Exchange(on, off, nothing, np.zeros(2))
-    numbers = [{UNBOUND: 0, BOUND: 1}.get(role, 2 + state) for state, role in enumerate(roles)]
-    merged = np.append(np.unique(numbers, return_inverse=True)[1], -1)[macrostates]
-    with gathering(aloud=False) as found:
-        model, _, dynamics = examined_model(counts, merged, microstates, dynamics)
-        rates = examined_rates(counts, merged, microstates, model, dynamics)
-    findings = [*(each for each in raised if not (each.states or each.processes)), *found()]
-    intervals, joined = rates.intervals(), joined_model(rates)
-    why = doubts(findings + of_the_data(findings, rates, intervals), rates, intervals)
-    on, off = (
-        np.append(rates.passage_times[x], intervals.passage_times[:, *x]) for x in ((0, 1), (1, 0))
-    )
-    free, bound = np.vstack([model.stationary_distribution, intervals.populations])[:, :2].T
-    with np.errstate(all="ignore"):
-        odds = bound / with_ends_swapped(free)
-        if joined and not (joined.seen[0, 1] and joined.seen[1, 0]):
-            odds = off / with_ends_swapped(on)  # the populations say nothing then
-    events = np.rint(joined.events[[0, 1], [1, 0]]) if joined else nothing[:2]
-    of_odds = why["populations"][1] or why["populations"][0]
-    return Exchange(on, off, odds, events, (*why["passage_times"][[0, 1], [1, 0]], of_odds))
+def _scatter(tally: Tally) -> float:
+    """How much more the times scatter than those of one rate would. It is at least 1."""
+    if tally.events < 2:
+        return 1.0
+    misses = tally.ended - tally.times * tally.events / tally.time
+    return max(1.0, float(np.sqrt(misses @ misses / tally.events)))
 
 
-def binding_table(found: Exchange, conditions: Conditions) -> pd.DataFrame:
-    """Without a temperature, the free energy is in kT."""
+def _widened(estimate: Floats, scatter: float) -> Floats:
+    return estimate[0] * (estimate / estimate[0]) ** scatter
+
+
+def rate_of(tally: Tally) -> Floats:
+    """With Poisson's exact interval. Without an event there is only a bound."""
+    if not tally.time:
+        return NOTHING
+    events, most = tally.events, special.gammaincinv(tally.events + 1, 0.975)
+    if not events:
+        return np.array([np.nan, 0, most / tally.time])
+    estimate = np.array([events, special.gammaincinv(events, 0.025), most]) / tally.time
+    return _widened(estimate, _scatter(tally))
+
+
+def exchange(visits: Visits) -> Exchange:
+    """The odds are a ratio of two rates, with Clopper and Pearson's interval.
+
+    They come from the events, since runs that all start free would skew the shares of the frames.
+    """
+    on, off, odds = visits.waits.events, visits.stays.events, NOTHING
+    if visits.unbound and visits.stays.time and on + off:
+        low = special.betaincinv(on, off + 1, 0.025) if on else 0.0
+        high = special.betaincinv(on + 1, off, 0.975) if off else 1.0
+        shares = np.array([on / (on + off) if on and off else np.nan, low, high])
+        with np.errstate(divide="ignore"):
+            odds = shares / (1 - shares) * visits.stays.time / visits.unbound
+        if on and off:
+            odds = _widened(odds, max(map(_scatter, visits[:2])))
+    return Exchange(rate_of(visits.waits), rate_of(visits.stays), odds, on, off)
+
+
+def _doubt(quantity: str, estimate: Floats, events: float, findings: Sequence[Finding]) -> str:
+    if np.isnan(estimate[0]):
+        return "unknown" if np.isnan(estimate).all() else "never seen"
+    for finding in by_gravity(findings):
+        if LIKE[quantity] in kind_of(finding.kind).spoils:
+            return kind_of(finding.kind).doubt
+    if is_narrow(estimate[1:]):
+        return ""
+    return "few events" if events < FEW else "wide interval"
+
+
+def site_rows(
+    found: Exchange, conditions: Conditions, findings: Sequence[Finding]
+) -> list[dict[str, Any]]:
+    """`findings` are those that concern the site. Without a temperature, delta_g is in kT."""
     molar, picoseconds, temperature = conditions
     kt, unit = (1.0, "kT") if np.isnan(temperature) else (thermal_energy(temperature), "kJ/mol")
+    step, time_unit = (1.0, "frames") if np.isnan(picoseconds) else (picoseconds, "ps")
     with np.errstate(all="ignore"):
-        on, off = (
-            1e12 / (picoseconds * with_ends_swapped(x)) for x in (found.binding, found.unbinding)
-        )
-        energy = -kt * np.log(with_ends_swapped(found.odds) / molar)
-    rows = [
-        ("k_on", *(on / molar), "1/(M s)", found.events[0]),
-        ("k_off", *off, "1/s", found.events[1]),
-        ("delta_g", *energy, unit, found.events.min()),
-    ]
-    table = pd.DataFrame(rows, columns=["quantity", "value", "low", "high", "unit", "events"])
-    # The times may be sound where the timestep or the box is missing.
-    reasons = np.where(table["value"].isna() & np.equal(found.doubts, ""), "unknown", found.doubts)
-    return table.assign(quotable=reasons == "", doubt=reasons)
+        quantities = {
+            "k_on": (1e12 * found.on / picoseconds / molar, "1/(M s)", found.arrivals),
+            "k_off": (1e12 * found.off / picoseconds, "1/s", found.returns),
+            "residence_time": (step / with_ends_swapped(found.off), time_unit, found.returns),
+            "delta_g": (found.odds / molar, unit, min(found.arrivals, found.returns)),
+        }
+        rows = []
+        for name, (estimate, its_unit, events) in quantities.items():
+            doubt = _doubt(name, estimate, events, findings)
+            shown = -kt * np.log(with_ends_swapped(estimate)) if name == "delta_g" else estimate
+            ends = dict(zip(("value", "low", "high"), shown, strict=True))
+            marks = {"events": events, "quotable": not doubt, "doubt": doubt}
+            rows.append({"quantity": name, **ends, "unit": its_unit, **marks})
+    return rows

@@ -93,7 +93,8 @@ FILES = {
     "microstates.npz": File("microstates", "the microstate of each frame", "frames"),
     "macrostate_trajectories.npz": File("model", "one array for each trajectory", "frames"),
     "sites.csv": File("binding", "where the partner is in each state", "partner"),
-    "binding.csv": File("binding", "the rates and the free energy of binding", "partner"),
+    "site_rates.csv": File("binding", "the rates and the free energy of each site", "partner"),
+    "binding.csv": File("binding", "the same for the one site that is asked for", "partner"),
     "weights.npz": File("counts", "the weight of each frame", "weights"),
     "structures": File(
         "structures",
@@ -118,6 +119,7 @@ OF_MODEL = {
         "density",
         "hneg.stages.describing.views:basins",
     ),
+    "sites": Figure("binding", "hneg.figures.structures:sites", "binding", "partner"),
     "structures": Figure(
         "structures", "hneg.figures.structures:structures", "structures", "structures"
     ),

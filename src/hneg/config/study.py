@@ -246,8 +246,11 @@ def _check_report(at: str, system: System) -> None:
         raise InputError(f"{at}.reference needs structures to compare with it. Add `centers`.")
     if both := set(system["source"] or ()) & set(system["target"] or ()):
         raise InputError(f"{at}: state {min(both)} is both a source and a target. Choose one.")
-    if system["bound"] and not system["partner"]:
-        raise InputError(f"{at}.bound goes with `partner`. Add that, or remove this.")
+    for key in ("bound", "site"):
+        if system[key] and not system["partner"]:
+            raise InputError(f"{at}.{key} goes with `partner`. Add that, or remove this.")
+    if system["bound"] and system["site"]:
+        raise InputError(f"{at} has both `bound` and `site`. Give one of them.")
     for key in ("source", "target", "bound"):
         system[key] = system[key] and sorted(set(system[key]))
         if system["states"] and max(system[key] or [0]) >= system["states"]:

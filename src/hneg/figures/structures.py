@@ -1,13 +1,14 @@
-"""Figure 5: a structure for each large macrostate."""
+"""Figure 5: a structure for each large macrostate. A partner's sites are drawn alike."""
 
 import math
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from hneg.arraytypes import Floats
@@ -18,6 +19,7 @@ from hneg.tables.numbers import marked
 
 RIBBON, STICK = 0.085, 0.024  # half widths in nm
 ELEMENTS = {"C": "#e8923a", "N": "#1f4fb3", "O": "#d1342c", "S": "gold"}
+PARTNER = "#d6249f"
 LIGHT = np.array([-0.3, 0.4, 0.87])
 
 Patch = tuple[Floats, Floats]  # its four corners (4, 3), and its colour
@@ -60,8 +62,23 @@ def _sticks(table: pd.DataFrame) -> list[Patch]:
     return list(zip(corners, rgb * np.clip(0.88 + 0.2 * start[:, 2:], 0.65, 1), strict=True))
 
 
+def _on_top(axes: Axes, table: pd.DataFrame, shade: Any) -> None:
+    """A partner, which a pocket would hide."""
+    atoms, bonds = table[table["item"] == "atom"].set_index("id"), table[table["item"] == "bond"]
+    ends = [atoms.loc[bonds[end], ["x", "y"]].to_numpy(float) for end in ("id", "target")]
+    for width, ink_ in ((3.4, "white"), (1.8, shade)):
+        axes.add_collection(
+            LineCollection(list(np.stack(ends, axis=1)), lw=width, color=ink_, zorder=3)
+        )
+    fill = [shade if each == "C" else ELEMENTS.get(each, "pink") for each in atoms["element"]]
+    axes.scatter(atoms["x"], atoms["y"], 5 if len(bonds) else 30, fill, lw=0, zorder=4)
+
+
 def _cartoon(axes: Axes, table: pd.DataFrame, shade: ScalarMappable) -> None:
     """Patches are painted from back to front."""
+    if "partner" in table:
+        table, ligand = table[table["partner"] != 1], table[table["partner"] == 1]
+        _on_top(axes, ligand, PARTNER)
     patches = _sticks(table)
     for _, stretch in table[table["item"] == "ribbon"].groupby("id"):
         patches += _ribbon(stretch, shade)
@@ -77,7 +94,7 @@ def _title(state: int, row: pd.Series) -> str:
     model, frames = 100 * row["population"], 100 * row.get("share_of_frames", row["population"])
     both = abs(model - frames) > 0.2 * frames
     title = marked(f"State {state}: {model:.3g}%", row)
-    return title + (f" ({frames:.2g}% of frames)" if both else "")
+    return title + (f"\n{frames:.2g}% of the frames" if both else "")
 
 
 def structures(table: pd.DataFrame) -> Figure:
@@ -92,7 +109,8 @@ def structures(table: pd.DataFrame) -> Figure:
     reach = ((high - low) / 2).max().to_numpy() * 1.05 + 0.05
     figure = canvas(width, rows * (width / columns * max(reach[1] / reach[0], 0.4) + 0.25) + 0.85)
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
-    first, last = table["residue"].min(), max(table["residue"].max(), table["residue"].min() + 1)
+    residues = table.loc[table.get("partner", 0 * table["macrostate"]) != 1, "residue"]
+    first, last = residues.min(), max(residues.max(), residues.min() + 1)
     shade = ScalarMappable(mpl.colors.Normalize(first, last), "viridis")
     for axes in panels[len(states) :]:
         axes.axis("off")
@@ -112,4 +130,32 @@ def structures(table: pd.DataFrame) -> Figure:
     bar.set_ticks([first, last], labels=["first residue", "last residue"])
     if len(states) < everyone:
         bar.set_label(f"The {len(states)} largest of {everyone} states")
+    return figure
+
+
+def sites(table: pd.DataFrame) -> Figure:
+    if table.empty:  # the partner is a part of the same molecule
+        return canvas(1, 1)
+    (low, _, _), (high, _, _) = (table[["x", "y", "z"]].agg(end) for end in ("min", "max"))
+    reach = table[["y", "z"]].abs().max(axis=None) + 0.4
+    figure = canvas(PAGE, float(np.clip(PAGE * reach / (high - low + 0.8), 1.5, 4.5)) + 0.4)
+    turned = table.assign(y=-table["z"], z=table["y"])
+    if "dz" in table:
+        turned = turned.assign(dy=-table["dz"], dz=table["dy"])
+    grey = ScalarMappable(cmap=mpl.colors.ListedColormap(["0.82"]))
+    for axes, view in zip(figure.subplots(1, 2), (table, turned), strict=True):
+        _cartoon(axes, view[view["site"] == 0], grey)
+        for site, own in view[view["site"] > 0].groupby("site"):
+            _on_top(axes, own, colour(own["macrostate"].iloc[0]))
+            box = {"boxstyle": "square,pad=0.2", "fc": "white", "lw": 0.6}
+            axes.text(
+                own["x"].mean(),
+                own["y"].max() + 0.12,
+                f"site {site}",
+                size=7,
+                ha="center",
+                bbox=box,
+                zorder=5,
+            )
+        axes.set(xlim=(low - 0.4, high + 0.4), ylim=(-reach, reach))
     return figure

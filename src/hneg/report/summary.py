@@ -70,7 +70,7 @@ def _system(results: Results, room: int) -> list[str]:
     if weighting := results.facts.get("weighting"):
         opening += _wrapped(weighting)
     if bound := binding(results):
-        opening += _wrapped(" ".join([bound.states, *bound.values]))
+        opening += _wrapped(" ".join([bound.where, *bound.values]))
     closing = _wrapped(f"{said.trust} {said.advice}" if room >= 2 * FEWEST_LINES else said.trust)
     states = _states(results, room - len(warnings) - len(opening) - len(closing) - 3)
     return [*opening, "", *states, "", *closing, *warnings, ""]

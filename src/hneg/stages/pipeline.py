@@ -174,7 +174,7 @@ class Pipeline:
     def binding(self) -> Result:
         from hneg.stages.describing.binding import binding
 
-        return binding(self.system, self.model)
+        return binding(self.system, self.model, self.kinetics)
 
     @cached_property
     def motion(self) -> Result:

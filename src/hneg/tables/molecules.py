@@ -1,16 +1,14 @@
 """Structures and the φ/ψ plane as tables."""
 
 import itertools
-from collections.abc import Sequence
 
 import mdtraj
 import numpy as np
 import pandas as pd
 
 from hneg.arraytypes import Floats, Ints
-from hneg.binding.sites import POSE, Site
+from hneg.chemistry.molecule import NO_ATOMS
 from hneg.chemistry.selection import select_atoms
-from hneg.findings.words import listed
 from hneg.lumping.hneg.graph import Graph
 from hneg.states import torsion_plane
 from hneg.tables.ribbons import FEWEST_RESIDUES, backbone_atoms, ribbons_table
@@ -57,11 +55,13 @@ def structures_table(
     shares: Floats | None = None,
     large: float = 0.02,
     side_chains: str | None = None,
+    partner: Ints = NO_ATOMS,
 ) -> pd.DataFrame:
     """A structure for each macrostate. `drawn` is 1 for the states that the figure shows.
 
     `populations` are the model's, and `shares` are those of the frames. If the states are too many
     to draw, only those above `large` are drawn. `side_chains` selects atoms to show on a ribbon.
+    The atoms of a `partner` are shown too, with the residues that they touch.
     """
     if len(backbone_atoms(frames.topology)) >= FEWEST_RESIDUES:
         chosen = (
@@ -69,7 +69,7 @@ def structures_table(
             if side_chains
             else np.empty(0, int)
         )
-        table = ribbons_table(frames, chosen)
+        table = ribbons_table(frames, chosen, partner)
     else:
         parts = [molecule_table(frame).assign(macrostate=i) for i, frame in enumerate(frames)]
         table = pd.concat(parts, ignore_index=True)
@@ -126,14 +126,3 @@ def locate_attractors(
     for node in graph.attractors:
         frames = np.isin(frame_microstates, graph.members(node))
         table.loc[node, ["phi", "psi"]] = torsion_plane.mean_angles(torsions[frames]).round(1)
-
-
-def sites_table(sites: Sequence[Site], roles: Sequence[str]) -> pd.DataFrame:
-    """sites.csv. `name` is what the page calls the state."""
-    rows = []
-    for state, (site, role) in enumerate(zip(sites, roles, strict=True)):
-        name = f"bound at {listed(site.residues)}" if site.residues else role
-        if site.from_reference <= POSE:
-            name += ", in the pose of the reference"
-        rows.append((state, role, name, " ".join(site.residues), site.from_reference))
-    return pd.DataFrame(rows, columns=["macrostate", "role", "name", "residues", "from_reference"])

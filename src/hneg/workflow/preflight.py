@@ -86,8 +86,8 @@ def _check_trajectories(system: System) -> "Origins | None":
     source = Source(files, system["topology"], **{key: system[key] for key in READING})
     reader = source.reader()
     torsion_atoms(reader.topology, system["ramachandran"])
-    if system["partner"]:
-        select_atoms(reader.topology, system["partner"], "partner", 1)
+    for key in filter(system.get, ("partner", "site")):
+        select_atoms(reader.topology, system[key], key, 1)
     lengths = [reader.check(path) for path in files]
     reader.check_bonds(files[:1])
     if None in lengths:  # text would have to be read in full

@@ -247,12 +247,10 @@ class Reader:
         with _opening(path) as name:
             return next(self._used_parts(path, name, used))[2:]
 
-    def volume(self, path: PathLike) -> float:
-        """Of the box at the start of a file, in nm³, or NaN if there is none."""
+    def box(self, path: PathLike) -> Floats | None:
+        """The vectors of the box at the start of a file, in nm, if there is one."""
         boxes = self._first_frames(path)[1]
-        if boxes is None or not are_real(boxes).all():
-            return np.nan
-        return float(np.abs(np.linalg.det(boxes)).mean())
+        return None if boxes is None or not are_real(boxes).all() else boxes.mean(axis=0)
 
     def check_bonds(self, files: Sequence[PathLike]) -> None:
         """Refuse a file whose atoms are not in the topology's order, or in another unit."""

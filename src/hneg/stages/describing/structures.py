@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import mdtraj
 
+from hneg.chemistry.molecule import NO_ATOMS
 from hneg.chemistry.selection import in_words, select_atoms
 from hneg.figures.pymol import pymol_script
 from hneg.io.atomic import write_text
@@ -66,6 +67,7 @@ def structures(
     counts, macrostates, counted = fitted.counts, fitted.macrostates, fitted.counted
     population = counts.matrix.sum(axis=1)
     chosen = representatives.representatives(macrostates, population)
+    of_partner = NO_ATOMS
     if path := settings["centers"]:
         frames, numbers = representatives.numbered_centers(path, settings["topology"], counts.names)
         typical = representatives.in_one_view(frames[chosen])
@@ -79,6 +81,9 @@ def structures(
         source, partner = source_of(settings), settings["partner"]
         whole = representatives.whole_frames(source, centers, counts.names[chosen], partner)
         typical = representatives.in_one_view(whole)
+        if partner:
+            selected = select_atoms(source.reader().topology, partner, "partner", 1)
+            of_partner = representatives.whole_atoms(source, partner).searchsorted(selected)
         weights = frame_weights(fitted.as_estimated, counted.microstates)
         drawn = aligned_frames.from_trajectories(
             source, counted.origins, fitted.macro, typical, partner, weights
@@ -89,7 +94,7 @@ def structures(
         populations = stationary(counts.lumped(macrostates))
     shares = fitted.tables()["states"]["share_of_frames"].to_numpy()
     large, side_chains = settings["figures"]["large"], settings["figures"]["side_chains"]
-    table = structures_table(typical, populations, shares, large=large, side_chains=side_chains)
+    table = structures_table(typical, populations, shares, large, side_chains, of_partner)
     if not of_paper:
         table["quotable"] = [judged.facts["quotable"][state] for state in table["macrostate"]]
     facts = {}
