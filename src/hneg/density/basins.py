@@ -47,13 +47,17 @@ class Landscape:
         one, neighbour = np.nonzero(region[:, None] != region[near])
         other = near[one, neighbour]
         saddle = np.where(density[one] < density[other], one, other)
+        # A pass has the lighter weight and the emptier surroundings of its two ends. Otherwise a
+        # heavy outlier of one basin would lift the pass to the middle of a light one.
+        held, volume = density + points.log_volume, points.log_volume
+        levels = np.minimum(held[one], held[other]) - np.maximum(volume[one], volume[other])
 
         # Regions that no neighbours join are linked below every frame, the nearest peaks first.
         apart = cdist(*[points.coordinates[peaks]] * 2)
         start, end = np.triu_indices(len(peaks), 1)
-        gaps = density.min() - 1 - apart[start, end]
+        gaps = np.min(levels, initial=density.min()) - 1 - apart[start, end]
         first, second = np.append(region[one], start), np.append(region[other], end)
-        heights = np.append(density[saddle], gaps)
+        heights = np.append(levels, gaps)
         used = highest_links(first, second, heights, len(peaks))
 
         masses = np.bincount(region, points.weight) / points.weight.sum()
