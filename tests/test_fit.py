@@ -44,7 +44,7 @@ def test_fit_saves_what_the_workflow_writes_and_load_gives_the_same(
         assert list(loaded.tables) == list(fitted.tables)
         for name, table in loaded.tables.items():
             pd.testing.assert_frame_equal(table, fitted.tables[name])
-        assert list(loaded.figures) == list(catalogue.FIGURES)
+        assert list(loaded.figures) == [x for x in catalogue.FIGURES if x != "basins"]
     assert loaded.tables["lifetimes"]["unit"][0] == "ps"
     assert loaded.states["unit"][0] == "frames"
     assert loaded.save("copy").read_text() == page.read_text()
@@ -104,7 +104,7 @@ def test_arrays_of_features_with_weights_and_observables(runs):
     expected = 3 * share / (1 + 2 * share)
     assert sorted(weighted.populations) == pytest.approx(sorted([expected, 1 - expected]), abs=0.01)
     assert "lifetimes" not in weighted.tables
-    with pytest.raises(KeyError, match="It has surface, timeline"):
+    with pytest.raises(KeyError, match="It has surface, basins, timeline"):
         weighted.figures["timescales"]
 
 
@@ -216,6 +216,6 @@ def test_a_new_table_needs_only_its_function_and_its_line_in_the_catalogue(tmp_p
         monkeypatch.setitem(listed, "new.csv", entry)
     np.save(tmp_path / "d.npy", dtrajs := planted(0, blocks=3, size=5, frames=4000)[0])
     result = hneg.lump(dtrajs, 1)
-    assert result.tables["new"].equals(result.tables["figures/network"])
+    assert result.tables["new"].equals(result.tables["figures/timeline"])
     (tmp_path / "my.yaml").write_text("systems: {s: {assignments: d.npy, lag: 1}}")
     assert dry_run(tmp_path, "--configfile", "my.yaml")["tabulate"] == 1

@@ -258,7 +258,8 @@ def test_too_many_findings_for_a_file_keep_the_worst(tmp_path):
 
 @pytest.mark.parametrize("lag", [1, 2])
 def test_a_shorter_lag_is_advised_only_if_there_is_one(lag):
-    result = hneg.lump(planted(0, blocks=1, size=10, frames=5000)[0], lag)
+    runs = planted(0, blocks=1, size=10, frames=5000)[0]
+    result = hneg.lump([np.repeat(run, 1 + np.arange(len(run)) % 2) for run in runs], lag)
     assert ("shorter lag" in result.verdict.advice) == (lag > 1)
     assert ("shorter lag" in " ".join(each.text for each in result.findings)) == (lag > 1)
 
