@@ -7,6 +7,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - biopython==1.88
       - chemiscope==1.1.0
       - deeptime==0.5.0
       - h5py==3.16.0

@@ -96,9 +96,11 @@ def test_systems_that_share_nothing_are_not_said_to_differ_for_sure():
         ("ALA ALA ALA GLY ALA ALA ALA ALA", range(8)),
         ("GLY ALA ALA ALA ALA ALA ALA ALA", range(8)),
         ("ALA ALA ALA ALA ALA ALA", [*range(6), -1, -1]),
-        ("TRP TRP TRP TRP TRP TRP TRP TRP", [-1] * 8),
+        ("TRP TRP TRP TRP TRP TRP TRP TRP", range(8)),
+        ("TRP TRP TRP TRP TRP TRP TRP", [-1] * 8),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Two chains")
 def test_a_repetitive_sequence_is_not_matched_out_of_step(other, expected):
     found = counterparts(topology_of(["ALA"] * 8), topology_of(other.split()))
     assert (found[::4] // 4).tolist() == list(expected)

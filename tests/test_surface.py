@@ -85,7 +85,10 @@ def test_a_reference_with_other_numbers_and_fewer_residues(files, tmp_path):
 
 
 def test_a_reference_of_another_molecule_is_refused(files, tmp_path):
-    mdtraj.Trajectory(FRAMES.xyz[0], topology_of(["TRP"] * 6)).save(tmp_path / "other.pdb")
+    mdtraj.Trajectory(FRAMES.xyz[0], topology_of(["TRP"] * 6)).save(tmp_path / "unlike.pdb")
+    with pytest.warns(LumpingWarning, match="unlike sequences"):
+        described(*files, PATHS, reference=tmp_path / "unlike.pdb")
+    mdtraj.Trajectory(FRAMES.xyz[0, :20], topology_of(["TRP"] * 5)).save(tmp_path / "other.pdb")
     with pytest.raises(InputError, match="has only 0 of the 24 atoms"):
         described(*files, PATHS, reference=tmp_path / "other.pdb")
 

@@ -1,7 +1,9 @@
-"""Which atoms of two topologies are the same, if their sequences or their numbers differ."""
+"""Which atoms of two topologies are the same, if their chains, sequences or numbers differ."""
 
+import itertools
 from collections.abc import Sequence
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import mdtraj
 import numpy as np
@@ -9,46 +11,92 @@ import numpy as np
 from hneg.arraytypes import Ints
 from hneg.chemistry.bonds import by_name, name_of
 from hneg.chemistry.selection import LAST_OXYGENS, is_heavy, polymer
+from hneg.findings import warn
 
-SAME, OTHER, GAP, END_GAP = 200, -100, -200, -60  # the scores of an alignment; equal numbers add 1
-RELATED = 0.3  # the least share of aligned residues that have the same name
+# The scores of an alignment. Equal numbers add 1, which settles a tie.
+SAME, OTHER = 200, -100
+OPEN, EXTEND, OPEN_END = -300, -10, -60
+IN_STEP = 300  # for chains of one length that need no gap, so that repeats do not slip
+FEWEST, SHARE = 5, 1 / 3  # of the shorter one's residues must be aligned, if two chains are related
 KEPT_BY_MUTATION = {"N", "CA", "C", "CB", "O", "BB", "H", "HA", *LAST_OXYGENS}
 
+Chain = tuple[Any, ...]  # of residues
 
-def _aligned(scores: Ints) -> list[tuple[int, int]]:
-    """The pairs of the best global alignment, by Needleman and Wunsch."""
-    rows, columns = scores.shape
-    table, steps = np.empty((rows + 1, columns + 1), int), np.arange(columns + 1)
-    down = np.where((steps == 0) | (steps == columns), END_GAP, GAP)
-    table[0] = END_GAP * steps
-    for row in range(1, rows + 1):
-        best, along = table[row - 1] + down, (END_GAP if row == rows else GAP) * steps
-        best[1:] = np.maximum(best[1:], table[row - 1, :-1] + scores[row - 1])
-        table[row] = np.maximum.accumulate(best - along) + along
-    found, a, b = [], rows, columns
-    while a and b:
-        if table[a, b] == table[a - 1, b] + down[b]:
-            a -= 1
-        elif table[a, b] == table[a - 1, b - 1] + scores[a - 1, b - 1]:
-            a, b = a - 1, b - 1
-            found.append((a, b))
-        else:
-            b -= 1
+
+class Alignment(NamedTuple):
+    score: float
+    pairs: list[tuple[int, int]]  # of places in the two chains
+
+
+def _aligned(one: Sequence[tuple[str, int]], other: Sequence[tuple[str, int]]) -> Alignment:
+    """The best alignment with affine gaps, of two lists of names and numbers."""
+    from Bio.Align import PairwiseAligner, substitution_matrices
+
+    kinds = sorted({*one, *other})
+    letters = {kind: chr(0x4E00 + place) for place, kind in enumerate(kinds)}
+    names, numbers = map(np.array, zip(*kinds, strict=True))
+    scores = np.where(names[:, None] == names, SAME, OTHER) + (numbers[:, None] == numbers)
+    aligner = PairwiseAligner(mode="global", open_gap_score=OPEN, extend_gap_score=EXTEND)
+    aligner.open_end_gap_score, aligner.extend_end_gap_score = OPEN_END, 0
+    aligner.substitution_matrix = substitution_matrices.Array(
+        "".join(letters.values()), 2, 1.0 * scores
+    )
+    best = aligner.align(*("".join(map(letters.__getitem__, each)) for each in (one, other)))[0]
+    found = Alignment(best.score, [(a, b) for a, b in best.indices.T.tolist() if min(a, b) >= 0])
+    if len(one) == len(other):
+        plain = sum(SAME if a[0] == b[0] else OTHER for a, b in zip(one, other, strict=True))
+        if plain + IN_STEP >= found.score:
+            return Alignment(max(plain, found.score), [(place, place) for place in range(len(one))])
     return found
 
 
-def _residue_pairs(topology: mdtraj.Topology, other: mdtraj.Topology) -> Sequence[tuple[Any, Any]]:
-    def described(each: mdtraj.Topology) -> tuple[list[Any], Any, Any, Any]:
-        own, chain = [x for x in each.residues if not x.is_water], set(polymer(each))
-        columns = [x.name for x in own], [x.resSeq for x in own], [x.index in chain for x in own]
-        return own, np.array(columns[0]), np.array(columns[1]), np.array(columns[2], bool)
+def _chains(topology: mdtraj.Topology) -> list[Chain]:
+    residues = map(topology.residue, polymer(topology))
+    return [tuple(own) for _, own in itertools.groupby(residues, lambda x: x.chain.index)]
 
-    (ours, names, numbers, inside), (theirs, *its) = described(topology), described(other)
-    same = names[:, None] == its[0]
-    scores = np.where(same, SAME, np.where(inside[:, None] & its[2], OTHER, 10 * GAP))
-    pairs = _aligned(scores + (numbers[:, None] == its[1]))
-    related = sum(same[pair] for pair in pairs) >= RELATED * len(pairs)
-    return [(ours[a], theirs[b]) for a, b in pairs] if related else []
+
+def _polymer_pairs(ours: list[Chain], theirs: list[Chain]) -> list[tuple[Any, Any]]:
+    """The two chains that align best are paired first.
+
+    What overhangs at their ends is offered again, since a file may join or split the chains.
+    """
+    align, whole, found = cache(_aligned), {*ours, *theirs}, []
+
+    def related(one: Chain, other: Chain) -> Alignment:
+        best = align(*(tuple((x.name, x.resSeq) for x in each) for each in (one, other)))
+        shorter = min(one, other, key=len)
+        least = max(SHARE * len(shorter), min(FEWEST, len(shorter)) if shorter in whole else FEWEST)
+        return best if len(best.pairs) >= least else Alignment(0, [])
+
+    while ours and theirs:
+        one, other = max(itertools.product(ours, theirs), key=lambda pair: related(*pair).score)
+        if (best := related(one, other)).score <= 0:
+            break
+        found += [(one[a], other[b]) for a, b in best.pairs]
+        for chains, chain, first, last in zip(
+            (ours, theirs), (one, other), best.pairs[0], best.pairs[-1], strict=True
+        ):
+            place = chains.index(chain)
+            chains[place : place + 1] = filter(None, (chain[:first], chain[last + 1 :]))
+    # Unlike sequences of one length still share their backbone.
+    for one in (chain for chain in ours if chain in whole):
+        if other := next((x for x in theirs if x in whole and len(x) == len(one)), ()):
+            found += zip(one, other, strict=True)
+            theirs.remove(other)
+            text = f"Two chains of {len(one)} residues have unlike sequences."
+            warn("input", f"{text} They are paired in order, by their backbones.")
+    return found
+
+
+def _other_pairs(topology: mdtraj.Topology, other: mdtraj.Topology) -> list[tuple[Any, Any]]:
+    """Ligands and ions go by their names, wherever the files list them, and then by their order."""
+    by_kind: list[dict[str, list[Any]]] = [{}, {}]
+    for each, own in zip((topology, other), by_kind, strict=True):
+        chain = set(polymer(each))
+        for residue in (x for x in each.residues if x.index not in chain and not x.is_water):
+            own.setdefault(residue.name, []).append(residue)
+    ours, theirs = by_kind
+    return [pair for name in ours for pair in zip(ours[name], theirs.get(name, ()), strict=False)]
 
 
 def counterparts(topology: mdtraj.Topology, other: mdtraj.Topology) -> Ints:
@@ -58,7 +106,9 @@ def counterparts(topology: mdtraj.Topology, other: mdtraj.Topology) -> Ints:
     but the same heavy atoms is a force field's variant. Of a mutated one, only the stem is kept.
     """
     found = np.full(topology.n_atoms, -1)
-    for mine, its in _residue_pairs(topology, other):
+    for mine, its in _polymer_pairs(_chains(topology), _chains(other)) + _other_pairs(
+        topology, other
+    ):
         heavy = (
             {name_of(x) for x in each.atoms if is_heavy(x)} - LAST_OXYGENS for each in (mine, its)
         )
