@@ -78,7 +78,9 @@ def bias_in_kt(
 
 
 def _is_normalised(values: Floats) -> bool:
-    return bool(np.isclose([values.sum(), values.mean(), values.max()], 1, rtol=0.01).any())
+    return bool(
+        np.isclose([np.nansum(values), np.nanmean(values), np.nanmax(values)], 1, rtol=0.01).any()
+    )
 
 
 def log_weights(values: Floats, heading: Heading, given: bool | None) -> tuple[Floats, str]:

@@ -30,6 +30,7 @@ class Reweighting(NamedTuple):
     roles: Roles | None = None
     array: str | None = None  # the config's `key`
     logarithms: bool | None = None  # the config's `log_weights`
+    is_own: bool = False  # whether the files are the data's own
 
 
 def _index(table: ObservableFiles, column: str | None, key: str) -> int:
@@ -76,7 +77,9 @@ def _doubt_runs(logs: Floats, microstate: Ints, run: Ints) -> None:
     """One column undoes a bias only if all runs share it, and so agree where they meet."""
     table = pd.DataFrame({"log": logs, "microstate": microstate, "run": run})
     table = (
-        table[microstate >= 0].groupby(["microstate", "run"])["log"].agg(["mean", "var", "size"])
+        table[(microstate >= 0) & np.isfinite(logs)]
+        .groupby(["microstate", "run"])["log"]
+        .agg(["mean", "var", "size"])
     )
     table = table[table["size"] >= 5]
     between = table["mean"].groupby("microstate").var().dropna()
@@ -111,8 +114,13 @@ def frame_weights(
     given: Reweighting, origins: Origins, dtrajs: Sequence[Ints]
 ) -> tuple[list[Floats], str]:
     """An array for each trajectory, and how they were read in words. They average 1."""
-    table = ObservableFiles("", given.files, origins, given.roles, given.key, given.array)
+    table = ObservableFiles(
+        "", given.files, origins, given.roles, given.key, given.array, not given.is_own
+    )
     (logs, said), lengths = _logarithms(given, table), list(map(len, dtrajs))
+    rows, how = table.pairing
+    logs[rows < 0] = -np.inf
+    said += "" if given.is_own else f" They are paired with the frames {how}."
     if (wrong := ~(logs < np.inf)).any():
         file, frame = origins.table(np.flatnonzero(wrong)[:1]).iloc[0][["file", "frame"]]
         raise InputError(f"{given.key}: The value for frame {frame} of {file} is NaN or infinite.")

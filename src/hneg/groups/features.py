@@ -8,6 +8,8 @@ import numpy as np
 from hneg.chemistry.matching import counterparts
 from hneg.chemistry.selection import in_words, is_heavy
 from hneg.errors import InputError
+from hneg.io.tabular.contents import places_of
+from hneg.io.tabular.headings import refuse_other_unit
 from hneg.microstates.candidates import Counterpart, candidates, without_time
 from hneg.microstates.features import Features
 from hneg.microstates.recipe import Recipe
@@ -22,17 +24,27 @@ class Common(NamedTuple):
 
 def _columns(recipes: Mapping[str, Recipe]) -> Common:
     files = [recipe.arrays for recipe in recipes.values() if recipe.arrays]
-    own, periods = [each.columns() for each in files], dict[str, float]()
+    own, periods = [each.columns() for each in files], dict[tuple[int, ...], float]()
     for name, period in (x for each in own for x in zip(each.names, each.periods, strict=True)):
-        if all(name in each.names for each in files):  # it may be constant in some
-            periods[name] = max(period, periods.get(name, 0))
+        places = [places_of(each.names, [name]) for each in files]
+        if all(places):  # it may be constant in some
+            columns = tuple(each[name] for each in places)
+            periods[columns] = max(period, periods.get(columns, 0))
+            headings = [x.layout.headings[i] for x, i in zip(files, columns, strict=True)]
+            for heading in headings:
+                refuse_other_unit(name, max(each.unit for each in headings), heading)
     if not periods:
         raise InputError("Their files have no feature of the same name. Name the columns alike.")
-    if len({len(each.names) for each in files}) > 1 and all(map(str.isdecimal, periods)):
+    if len({len(each.names) for each in files}) > 1 and all(map(str.isdecimal, own[0].names)):
         raise InputError("Their files differ in their number of columns, which have no names.")
-    angles = np.array(list(periods.values()))
-    found = [[Features("arrays", np.array(list(map(x.index, periods))), angles)] for x in files]
-    rest = ([name for name in each.names if name not in periods] for each in own)
+    found, rest = [], []
+    for each, its, indices in zip(files, own, np.array(list(periods)).T, strict=True):
+        known = zip(indices.tolist(), periods.values(), strict=True)
+        angles = [period and each.period_of(index, period) for index, period in known]
+        found.append([Features("arrays", indices, np.array(angles))])
+        rest.append(
+            [x for x, index in zip(its.names, its.indices, strict=True) if index not in indices]
+        )
     return Common(
         found, {k: f"the columns {', '.join(x)}" for k, x in zip(recipes, rest, strict=True) if x}
     )

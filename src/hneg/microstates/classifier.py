@@ -12,6 +12,7 @@ from hneg.chemistry.matching import counterparts
 from hneg.errors import InputError
 from hneg.io import store
 from hneg.io.atomic import PathLike
+from hneg.io.tabular.headings import refuse_other_unit
 from hneg.microstates.recipe import Recipe
 from hneg.microstates.rule import Rule
 
@@ -23,6 +24,7 @@ def save_classifier(path: PathLike, recipe: Recipe, rule: Rule) -> None:
     about: dict[str, Any] = {"settings": {key: getattr(recipe, key) for key in KEPT}}
     if recipe.arrays:
         about["columns"] = [recipe.arrays.names[index] for index in rule.features.indices]
+        about["units"] = [recipe.arrays.layout.headings[x].unit for x in rule.features.indices]
     else:
         molecule = recipe.source.molecule(recipe.partner)
         rule = rule._replace(features=rule.features.within(molecule.atoms))
@@ -57,7 +59,14 @@ def load_classifier(
     if "columns" in about:
         recipe = Recipe.of(settings, features=list(files), columns=about["columns"])
         assert recipe.arrays
-        indices = recipe.arrays.columns().indices
+        indices, arrays = recipe.arrays.columns().indices, recipe.arrays
+        known_periods = zip(indices.tolist(), rule.features.periods, strict=True)
+        periods = [period and arrays.period_of(index, period) for index, period in known_periods]
+        rule = rule._replace(features=rule.features._replace(periods=np.array(periods)))
+        for name, unit, index in zip(
+            about["columns"], about.get("units", ()), indices, strict=False
+        ):
+            refuse_other_unit(name, unit, arrays.layout.headings[index])
     else:
         if not Path(topology := settings.get("topology", about["topology"])).is_file():
             raise InputError(

@@ -11,7 +11,6 @@ import numpy as np
 from hneg.arraytypes import Floats, Ints
 from hneg.chemistry.molecule import Molecule
 from hneg.errors import InputError
-from hneg.io.time.origins import Origins
 from hneg.markov.counts import Counts
 from hneg.markov.trajectories import Microstates
 from hneg.microstates.candidates import chunks_of
@@ -121,25 +120,19 @@ class _Surveyor:
             self.described = self.sample.closely()
             self.traits = [Histograms(list(columns), found["all"], self.described)]
 
-    def read_observables(self, origins: Origins) -> None:
+    def read_observables(self) -> None:
         """Their means are over every frame, and not only over the sample."""
-        plan, labels = origins.timeline, np.concatenate(self.macro)
-        firsts = np.cumsum(plan.sizes) - plan.sizes
-
-        def in_files(values: Any, unused: Any) -> Any:
-            placed, done = np.full(plan.sizes.sum(), unused), 0
-            for _, file, first, count, step in plan.pieces.tolist():
-                placed[firsts[file] + first :: step][:count] = values[done : done + count]
-                done += count
-            return placed
-
-        state = in_files(labels, np.int16(-1))
-        weight = None if self.weights is None else in_files(self.weights, 0.0)
-        file, frame = self.where
-        sampled = firsts[file] + frame
+        labels = np.concatenate(self.macro)
         for files, quantities in self.material.observed:
+            # A frame without a row goes to a last place, which no chunk reaches.
+            row_of, size = files.pairing[0], sum(map(files.size, range(len(files.files)))) + 1
+            state, weight = np.full(size, -1, np.int16), None
+            state[row_of], sampled = labels, row_of[self.sample.place]
+            if self.weights is not None:
+                weight = np.zeros(size)
+                weight[row_of] = self.weights
             means = [Means(quantity, self.states) for quantity in quantities]
-            values, done = np.empty((len(sampled), len(quantities))), 0
+            values, done = np.full((len(sampled), len(quantities)), np.nan), 0
             for chunk in files.rows():
                 rows = slice(done, done + len(chunk))
                 for each, column in zip(means, chunk.T, strict=True):
@@ -196,7 +189,7 @@ def survey(
     if recipe and recipe.arrays and rule:
         work.read_features(recipe, rule)
     if material.observables and material.origins:
-        work.read_observables(material.origins)
+        work.read_observables()
     if work.wanted and not recipe:
         work.read_chain()
     return Survey(work.sample, work.plane(), work.means, work.traits, work.described.sizes)

@@ -13,6 +13,7 @@ from pathlib import Path
 import mdtraj
 import numpy as np
 from mdtraj.formats.registry import FormatRegistry
+from scipy.linalg import orthogonal_procrustes
 
 from hneg.arraytypes import Floats, Ints
 from hneg.chemistry.geometry import Geometry
@@ -27,6 +28,7 @@ from hneg.io.coordinates.periodic import Unwrapper, are_real, bond_lengths
 from hneg.io.coordinates.xtc import xtc_chunks
 from hneg.io.files import reading
 from hneg.io.formats import coordinate_format, desmond_folder
+from hneg.io.time.continuity import Frame
 from hneg.io.time.timeline import Stretch, Timeline, stretches, timeline
 
 CHUNK_ATOMS = 500_000  # frames times atoms read at a time
@@ -293,9 +295,16 @@ class Reader:
             first, second = self.frame(files[a], i), self.frame(files[b], j)
             return bool(np.abs(first - first[0] - (second - second[0])).max() <= 3 * GRID)
 
+        def change(*frames: Frame) -> Floats:
+            one, other = (self.frame(files[file], frame).astype(float) for file, frame in frames)
+            one, other = one - one.mean(axis=0), other - other.mean(axis=0)
+            turn = orthogonal_procrustes(one, other)[0]
+            return np.array([np.linalg.norm(one @ turn - other)])
+
         parts = [x for file, path in enumerate(files) for x in self.stretches(path, file, timed)]
         names, units = [str(path) for path in files], {self._in_ps(path) for path in files}
-        plan = timeline(parts, names, same, skip, stride, unit="" if False in units else " ps")
+        unit = "" if False in units else " ps"
+        plan = timeline(parts, names, same, skip, stride, unit=unit, change=change)
         # Converters write 0, 1, 2, ... where they know no times.
         if False in units or (plan.timestep == stride and True not in units):
             return plan._replace(timestep=0.0)

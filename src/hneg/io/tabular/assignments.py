@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hneg.arraytypes import Ints
+from hneg.arraytypes import Floats, Ints
 from hneg.errors import InputError
 from hneg.findings import gathering, raise_again, warn
 from hneg.io.arrays import Arrays, format_of, named, read_arrays
@@ -32,6 +32,7 @@ from hneg.io.tabular.roles import Roles
 from hneg.io.tabular.sheets import parse_sheet
 from hneg.io.tabular.text import parse_table, plain_text, read_table
 from hneg.io.time.clocks import errors_of, stretches_of, with_dropped_rows
+from hneg.io.time.continuity import Frame
 from hneg.io.time.origins import Origins
 from hneg.io.time.timeline import Stretch, Timeline, is_next_name, timeline, warn_of_loss
 from hneg.io.versions import stored_findings
@@ -157,8 +158,11 @@ def in_time_order(
         )
         return last and labels[a][i] == labels[b][j]
 
+    def change(one: Frame, other: Frame) -> Floats:
+        return np.array([labels[one[0]][one[1]] != labels[other[0]][other[1]]], float)
+
     in_ps = all(run.in_ps for run in runs)
-    plan = timeline(parts, names, same, skip, stride, False, apart, " ps" if in_ps else "")
+    plan = timeline(parts, names, same, skip, stride, False, apart, " ps" if in_ps else "", change)
     frames = [
         labels[file][first::step][:count] for _, file, first, count, step in plan.pieces.tolist()
     ]

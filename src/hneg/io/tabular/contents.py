@@ -34,6 +34,7 @@ class Content(NamedTuple):
     times: Sequence[Any] = ()  # of each run
     is_cut: bool = False  # whether a column has told the runs apart
     in_turns: bool = False
+    keys: Sequence[str] = ()  # the name of each run
 
 
 def _names(headings: Sequence[Heading]) -> list[str]:
@@ -43,11 +44,24 @@ def _names(headings: Sequence[Heading]) -> list[str]:
     ]
 
 
+def places_of(names: Sequence[str], wanted: Collection[str]) -> dict[str, int]:
+    """Of the wanted columns that are there: by name, by number from 1, or by name in any case."""
+    folded = [name.casefold() for name in names]
+    known = {x: folded.index(x.casefold()) for x in wanted if folded.count(x.casefold()) == 1}
+    known |= {str(i + 1): i for i in range(len(names))} | {x: i for i, x in enumerate(names)}
+    return {name: known[name] for name in wanted if name in known}
+
+
 def _wanted(columns: Collection[str], headings: Sequence[Heading]) -> list[int]:
     """Columns that the user asks for are values, whatever they look like."""
-    names = _names(headings)
-    numbers = {str(i + 1): i for i in range(len(names))} | {x: i for i, x in enumerate(names)}
-    return [numbers[name] for name in columns if name in numbers]
+    return list(places_of(_names(headings), columns).values())
+
+
+def _keys(table: pd.DataFrame, layout: Layout, runs: Sequence[Any]) -> list[str]:
+    """What the table calls each run, if one column does."""
+    if len(columns := layout.having(RUN)) != 1:
+        return []
+    return [str(table[columns[0]].iloc[rows[0]]).removesuffix(".0") for rows in runs]
 
 
 def _content(runs: list[Any], layout: Layout, **more: Any) -> Content:
@@ -78,6 +92,7 @@ def of_sheet(
         times=[] if times is None else [times[rows] for rows in runs],
         is_cut=len(runs) > 1,
         in_turns=in_turns,
+        keys=_keys(table, layout, runs),
     )
 
 

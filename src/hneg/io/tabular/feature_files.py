@@ -14,9 +14,10 @@ from hneg.arraytypes import Floats, Ints
 from hneg.errors import InputError
 from hneg.findings import warn
 from hneg.io.atomic import PathLike
-from hneg.io.tabular.contents import Content, read_features
+from hneg.io.tabular.contents import Content, places_of, read_features
 from hneg.io.tabular.roles import BIAS, IGNORED, RUN, TIME, VALUE, Layout, Roles, warn_of_bias
 from hneg.io.time.clocks import SAME, stretches_of
+from hneg.io.time.continuity import Frame
 from hneg.io.time.timeline import Stretch, Timeline, timeline
 
 CHUNK = 2_000_000  # numbers at a time
@@ -106,8 +107,7 @@ class FeatureFiles:
 
     def index(self, name: str, key: str = "columns") -> int:
         """The column with this name, or with this number from 1."""
-        numbered = {str(i + 1): i for i in range(len(self.names))}
-        if name not in (numbered := numbered | {x: i for i, x in enumerate(self.names)}):
+        if name not in (numbered := places_of(self.names, [name])):
             raise InputError(
                 f"{key}: {self.files[0]} has no column {name!r}. It has {self.names[:20]}."
             )
@@ -178,6 +178,21 @@ class FeatureFiles:
             for name, *extremes in zip(names, *(x[kept] for x in self._surveyed[0]), strict=True)
         ]
         return Columns(indices, names, np.array(periods))
+
+    def period_of(self, index: int, known: float) -> float:
+        """That of a column which is an angle elsewhere, with the `known` period.
+
+        It may be in radians there and in degrees here, and need not go all the way round.
+        """
+        name, (low, high, *_) = self.names[index], self._surveyed[0]
+        if given := ANGLES.get(self._angles or "") or self._content(0).periods.get(name):
+            return given
+        if not np.isclose(known, [ANGLES["radians"], ANGLES["degrees"]], 1e-3).any():
+            return known
+        if index not in self._indices():
+            return known
+        place = self._indices().index(index)
+        return ANGLES["degrees" if max(-low[place], high[place]) > 3 * math.pi else "radians"]
 
     def said(self, columns: Columns) -> str:
         """What became of each column."""
@@ -251,6 +266,12 @@ class FeatureFiles:
             first, second = (next(self.chunks(x, np.array([row]))) for x, row in ((a, i), (b, j)))
             return bool(np.abs(first - second)[:, self._indices()].max() <= SAME)
 
-        names = [str(file) for file in self.files]
-        plan = timeline(parts, names, same, skip, stride, apart=apart, unit=" ps" if in_ps else "")
+        def change(*frames: Frame) -> Floats:
+            one, other = (next(self.chunks(x, np.array([row])))[0] for x, row in frames)
+            periods = np.array([each.period or np.inf for each in self.layout.headings])
+            apart = np.abs(one - other)
+            return np.nan_to_num(np.minimum(apart, np.abs(periods - apart)))[self._indices()]
+
+        names, unit = [str(file) for file in self.files], " ps" if in_ps else ""
+        plan = timeline(parts, names, same, skip, stride, apart=apart, unit=unit, change=change)
         return plan if in_ps else plan._replace(timestep=0.0)

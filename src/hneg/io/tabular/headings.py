@@ -4,6 +4,8 @@ import math
 import re
 from typing import NamedTuple
 
+from hneg.errors import InputError
+
 PICOSECONDS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ms": 1e9}
 PERIODS = {
     **dict.fromkeys(("deg", "degree", "degrees", "°"), 360.0),
@@ -55,3 +57,11 @@ def headings_of(rows: list[list[str]], width: int) -> list[Heading] | None:
         units = last if len(last) == width else [""] * width
         return list(map(Heading.of, names, (unit.strip("-") for unit in units)))
     return list(map(Heading.of, last)) if len(last) == width else None
+
+
+def refuse_other_unit(name: str, unit: str, other: Heading) -> None:
+    """For one column in two sets of files. Angles are converted, and nothing else is."""
+    if unit and other.unit and unit.lower() != other.unit.lower() and not other.period:
+        raise InputError(
+            f"The column {name} is in {unit}, and elsewhere in {other.unit}. Convert it."
+        )

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hneg.arraytypes import Floats
+from hneg.arraytypes import Floats, Ints
 from hneg.errors import InputError
 from hneg.io.arrays import format_of
 from hneg.io.atomic import PathLike
@@ -16,12 +16,14 @@ from hneg.io.tabular.feature_files import Columns, FeatureFiles
 from hneg.io.tabular.roles import Roles
 from hneg.io.tabular.sheets import read_sheet
 from hneg.io.time.origins import Origins
+from hneg.io.time.pairing import Block, paired
 
 
 class ObservableFiles(FeatureFiles):
-    """Files with a row for each frame of the data's files, used or not, in the same order.
+    """Files with a row for each frame of the data's files, or with a row at the time of each.
 
-    They may hold the data's runs one to a file, one to an array, or all end to end.
+    They may hold the data's runs one to a file, one to an array, or all end to end. The data's own
+    files are not `timed`, since their rows are the frames.
     """
 
     gaps = True
@@ -34,9 +36,11 @@ class ObservableFiles(FeatureFiles):
         roles: Roles | None = None,
         setting: str = "observables",
         key: str | None = None,
+        timed: bool = True,
     ) -> None:
         super().__init__(files, key, roles=roles)
         self._name, self._origins, self._setting = name, origins, setting
+        self._timed = timed
 
     def _read(self, file: int) -> Content:
         path, sizes = self.files[file], self._origins.timeline.sizes
@@ -56,37 +60,33 @@ class ObservableFiles(FeatureFiles):
                     sheet = other if len(other.cells) == rows else sheet
             return of_sheet(sheet, self._roles, (), like)
 
-    def _check_rows(self) -> None:
-        """The ends of the runs here and in the data must agree, wherever both have several."""
-        sizes = self._origins.timeline.sizes
-        own = [(path, n) for file, path in enumerate(self.files) for n in self.lengths(file)]
-        if self._origins.in_turns and len(own) == len(self.files) <= len(set(self._origins.files)):
+    @cached_property
+    def pairing(self) -> tuple[Ints, str]:
+        """The row of each used frame, counted through all the files, and how it was found."""
+        blocks, done, in_ps = [], 0, True
+        for file, path in enumerate(self.files):
+            content = self._like_the_first(file)
+            in_ps &= content.in_ps
+            for number, run in enumerate(content.runs):
+                times = content.times[number] if content.times and self._timed else None
+                key = content.keys[number] if content.keys else ""
+                blocks.append(Block(str(path), done + np.arange(len(run)), times, key))
+                done += len(run)
+        if self._origins.in_turns and len(blocks) == len(self.files) <= len(
+            set(self._origins.files)
+        ):
             raise InputError(
-                f"{self._setting}: The runs of the data take turns row by row, so {own[0][0]} "
+                f"{self._setting}: The runs of the data take turns row by row, so {self.files[0]} "
                 "could be in either order. Give it the column that names the runs."
             )
-        ends = set(np.cumsum([length for _, length in own]).tolist())
-        theirs = set(np.cumsum(sizes).tolist()) - {0}
-        if max(ends) == max(theirs) and (ends <= theirs or theirs <= ends):
-            return
-        what = (
-            f"There are {max(ends):,} rows in {len(own):,} runs, but the data have "
-            f"{max(theirs):,} frames in {len(sizes):,}"
-        )
-        if len(own) == len(sizes):
-            run = next(i for i, (_, length) in enumerate(own) if length != sizes[i])
-            what = (
-                f"{own[run][0]} has {own[run][1]:,} rows, but {self._origins.files[run]} has "
-                f"{sizes[run]:,} frames"
-            )
-        raise InputError(
-            f"{self._setting}: {what}. Give one row for each frame, before `skip` and `stride`."
-        )
+        if not self._timed:
+            blocks = [each._replace(key="") for each in blocks]
+        return paired(blocks, self._origins, self._setting, in_ps)
 
     @cached_property
     def named(self) -> Columns:
         """The columns other than times. A lone one takes the name that the config gives it."""
-        self._check_rows()
+        _ = self.pairing
         columns = self.columns()
         names = [
             f"{self._name or 'observable'} {name}" if self._name or name.isdecimal() else name
@@ -95,15 +95,16 @@ class ObservableFiles(FeatureFiles):
         return columns._replace(names=[self._name] if self._name and len(names) == 1 else names)
 
     def how_read(self) -> str:
-        return self.said(self.named)
+        by_time = self.pairing[1] != "row by row"
+        return (
+            self.said(self.named) + "; the rows are paired with the frames by their times" * by_time
+        )
 
     def used(self, indices: Sequence[int]) -> Floats:
-        """These columns for the frames of the trajectories, in their order."""
-        self._check_rows()
+        """These columns for each frame of the trajectories, or NaN where it has no row."""
         chunks = (x[:, indices] for file in range(len(self.files)) for x in self.chunks(file, None))
-        plan = self._origins.timeline
-        file, frame = plan.located(np.arange(plan.lengths.sum()))
-        return np.concatenate(list(chunks))[(plan.sizes.cumsum() - plan.sizes)[file] + frame]
+        rows = self.pairing[0]
+        return np.where(rows[:, None] < 0, np.nan, np.concatenate(list(chunks))[rows])
 
     def rows(self) -> Iterator[Floats]:
         """The `named` columns, a chunk at a time, through all the files."""

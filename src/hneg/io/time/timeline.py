@@ -7,6 +7,7 @@ joined again where one continues another. Nothing here reads a file.
 import re
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from hneg.arraytypes import Floats, Ints
 from hneg.errors import InputError
 from hneg.findings import warn
+from hneg.io.time.continuity import ORDINARY, Change, Step, false_joins, warn_of_ensemble
 
 SLACK = 0.01  # intervals that differ by less than this fraction are the same
 ENOUGH = 0.95  # one interval must suit this share of the simulated time
@@ -53,6 +55,16 @@ class Timeline(NamedTuple):
     sizes: Ints  # the number of frames in each file
     intervals: Floats  # the time between frames in each file, or NaN
     timestep: float  # the time between the used frames, or 0 if it is unknown
+    clock: Floats = np.empty(
+        (0, 2)
+    )  # for each piece, its first time and the time between its frames
+
+    def times(self) -> Floats:
+        """Of each used frame, as the files record it. It is empty unless all have one."""
+        if not (len(self.clock) and np.isfinite(self.clock).all()):
+            return np.empty(0)
+        pieces = zip(self.clock.tolist(), self.pieces[:, 3].tolist(), strict=True)
+        return np.concatenate([start + step * np.arange(count) for (start, step), count in pieces])
 
     @property
     def lengths(self) -> Ints:
@@ -194,10 +206,14 @@ def _repeats(before: Stretch, frame: int, after: Stretch, same: Same) -> bool:
     )
 
 
+def _step(before: Stretch, after: Stretch) -> Step:
+    return (before.file, before.first + before.count - 1), (after.file, after.first)
+
+
 def _joined(
     parts: list[Stretch], names: Sequence[str], same: Same, apart: Container[int]
-) -> list[list[Stretch]]:
-    """Runs, each a list of stretches with the repeated frames taken out.
+) -> tuple[list[list[Stretch]], list[Step]]:
+    """Runs, each a list of stretches with the repeated frames taken out, and the unproven joins.
 
     A stretch that starts within a run and then goes its own way is a branch, and a run of its own.
     """
@@ -205,7 +221,7 @@ def _joined(
     tails: dict[int, Stretch] = {}  # the runs that end with a file, and so can go on in another
     lasts = {part.file: part for part in parts}
     firsts = {part.file: part for part in reversed(parts)}
-    run = -1
+    run, unproven = -1, []
     for part in parts:
         is_first = part is firsts[part.file]
         if np.isnan(part.start) or part.opens or (is_first and part.file in apart):
@@ -222,6 +238,8 @@ def _joined(
             named = [r for r in meet if is_next_name(names[runs[r][-1].file], names[part.file])]
             alone = len(meet) == 1 and sum(p.start == part.start for p in firsts.values()) <= 1
             run = meet[0] if alone else named[0] if len(named) == 1 else -1
+            if run >= 0 and is_first:
+                unproven.append(_step(runs[run][-1], part))
         if run < 0:
             run = len(runs)
             runs.append([part])
@@ -230,7 +248,29 @@ def _joined(
             tails.pop(run, None)
         if part is lasts[part.file] and part.file not in apart and np.isfinite(part.start):
             tails[run] = runs[run][-1]
-    return runs
+    return runs, unproven
+
+
+def _continued(
+    runs: list[list[Stretch]], unproven: list[Step], change: Change
+) -> list[list[Stretch]]:
+    """The runs, cut where the data do not continue."""
+    long = [part for run in runs for part in run if part.count > 1] if unproven else []
+    ends, ordinary = np.cumsum([0, *(part.count - 1 for part in long)]), []
+    for place in (
+        np.unique(np.linspace(0, ends[-1], ORDINARY, endpoint=False).astype(int)) if long else ()
+    ):
+        index = int(ends.searchsorted(place, "right")) - 1
+        file, frame = long[index].file, long[index].first + int(place - ends[index])
+        ordinary.append(((file, frame), (file, frame + 1)))
+    jumps, found = false_joins(unproven, ordinary, change), []
+    for run in runs:
+        found.append(run[:1])
+        for before, after in pairwise(run):
+            if _step(before, after) in jumps:
+                found.append([])
+            found[-1].append(after)
+    return sorted(found, key=lambda run: (run[0].file, run[0].first))
 
 
 def warn_of_loss(lost: int, total: int, cause: str) -> None:
@@ -247,12 +287,13 @@ def timeline(
     thin: bool = True,
     apart: Container[int] = (),
     unit: str = "",
+    change: Change | None = None,
 ) -> Timeline:
     """Arrange the stretches of all files, which are given in the order of the files.
 
     The first `skip` frames of each run are left out, and every `stride`-th frame of the rest is
     used. With `thin`, a finer interval is thinned to a coarser one; without it, they are refused.
-    The files in `apart` are joined to no other.
+    The files in `apart` are joined to no other. With `change`, a join must look like any step.
     """
     if (lone := [p for p in parts if p.count == 1 and p.first > 0]) and len(lone) > max(
         20, sum(part.count for part in parts) / 2
@@ -264,7 +305,10 @@ def timeline(
     interval = _common_interval(parts, names, thin, unit)
     pieces: list[tuple[int, ...]] = []
     reached: dict[int, float] = {}  # the time at which the last run in each file ended
-    runs, skipped = _joined(parts, names, same, apart), 0
+    (runs, unproven), skipped, clock = _joined(parts, names, same, apart), 0, []
+    if change:
+        runs = _continued(runs, unproven, change)
+    warn_of_ensemble(names)
     for run in runs:
         timed = next((part for part in run if part.interval > 0), None)
         factor = _multiple(interval, timed) if timed else 1
@@ -279,6 +323,8 @@ def timeline(
         for part in run:
             if (count := len(range(offset, part.count, step))) > 0:
                 pieces.append((number, part.file, part.first + offset, count, step))
+                own = part.interval if part.count > 1 else 0.0
+                clock.append((part.start + offset * own, step * own))
             offset += count * step - part.count
     if not pieces:
         raise InputError(f"skip is {skip} frames, which leaves none of the data. Skip fewer.")
@@ -289,7 +335,7 @@ def timeline(
     longest = {part.file: part.interval for part in sorted(parts, key=lambda part: part.count)}
     intervals = np.array([longest.get(file, np.nan) for file in range(len(names))])
     timestep = float(f"{interval * stride:.4g}") if interval > 0 else 0.0
-    return Timeline(np.array(pieces), sizes.astype(int), intervals, timestep)
+    return Timeline(np.array(pieces), sizes.astype(int), intervals, timestep, np.array(clock))
 
 
 def describe(plan: Timeline, names: Sequence[str], unit: str = " ps") -> list[str]:
