@@ -23,7 +23,12 @@ def run_script(name, job):
 
 def settings_from(function):
     """A rule's slice of its system's config, so that a change reruns only what uses it."""
-    return of_system(lambda system: function(system) | {"stand_in": system["stand_in"]})
+
+    def sliced(system):
+        undone = {"bias_is_undone": True} if has.is_weighted(system) else {}
+        return function(system) | {"stand_in": system["stand_in"]} | undone
+
+    return of_system(sliced)
 
 
 def settings(*keys, figures=()):

@@ -77,3 +77,18 @@ def classes(topology: mdtraj.Topology, residues: Ints, xyz: Floats | None) -> In
         parents = np.flatnonzero(heavy)[KDTree(xyz[0, heavy]).query(xyz[0])[1]]
         found = _numbered(list(zip(heavy.tolist(), found[parents].tolist(), strict=True)))
     return found
+
+
+def turns_of_ring(topology: mdtraj.Topology) -> int:
+    """In how many ways a cyclic peptide can be turned onto itself. Each chain is one molecule."""
+    linked = {
+        (a.residue.index, b.residue.index)
+        for a, b in topology.bonds
+        if {a.name, b.name} == {"C", "N"}
+    }
+    most = 1
+    for residues in (list(chain.residues) for chain in topology.chains):
+        names, ends = [x.name for x in residues], (residues[0].index, residues[-1].index)
+        if len(names) > 2 and (ends in linked or ends[::-1] in linked):
+            most = max(most, sum(names == names[i:] + names[:i] for i in range(len(names))))
+    return most

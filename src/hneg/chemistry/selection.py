@@ -64,7 +64,11 @@ def polymer(topology: mdtraj.Topology) -> list[int]:
 
 def warn_of_left_out(topology: mdtraj.Topology, atoms: Ints) -> None:
     """Name the molecules, other than water and ions, that the default selection does not hold."""
-    rest = {topology.atom(i).residue.index for i in solute(topology).tolist()}
+    rest = {
+        topology.atom(i).residue.index
+        for i in solute(topology).tolist()
+        if is_heavy(topology.atom(i))
+    }
     rest -= {topology.atom(i).residue.index for i in atoms.tolist()}
     if names := Counter(topology.residue(index).name for index in sorted(rest)):
         listed = ", ".join(f"{count} {name}" for name, count in names.most_common(10))

@@ -1,6 +1,7 @@
 """From files to microstates, by the RMSD or by features, for `hneg cluster` and the workflow."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -10,7 +11,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from hneg.arraytypes import Floats, Ints
-from hneg.chemistry.selection import in_words, select_atoms, warn_of_left_out
+from hneg.chemistry.equivalence import turns_of_ring
+from hneg.chemistry.selection import in_words, polymer, select_atoms, warn_of_left_out
 from hneg.chemistry.torsions import torsion_atoms
 from hneg.density.cloud import Cloud
 from hneg.errors import InputError
@@ -153,6 +155,21 @@ class Recipe:
     def check(self) -> None:
         if self.trajectories:
             self.source.reader().check_bonds(self.trajectories)
+            self._doubt_ring()
+
+    def _doubt_ring(self) -> None:
+        topology = self.source.reader().topology
+        names = Counter(topology.residue(index).name for index in polymer(topology))
+        # Only then can the sequence repeat, and finding the bonds takes time.
+        if (
+            math.gcd(*names.values()) > 1
+            and (turns := turns_of_ring(self.source.molecule(self.partner).topology)) > 1
+        ):
+            warn(
+                "microstates",
+                f"The peptide is a ring whose sequence repeats {turns} times. So up to {turns} "
+                "states may be one shape, turned around the ring. Add up their populations.",
+            )
 
     def make(self, threads: int | None = None) -> Made:
         """Choose the features if need be, and the centres. Only a sample of frames is held."""

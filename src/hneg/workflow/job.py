@@ -50,6 +50,8 @@ def system_job(context: Any) -> Iterator[tuple[dict[str, Any], Folder]]:
 
 @contextmanager
 def _logged(context: Any, aloud: bool) -> Iterator[dict[str, Any]]:
+    # The labels keep the finding of a bias, but the weights that a later job reads undo it.
+    undone = context.params.get("settings", {}).pop("bias_is_undone", False)
     gc.freeze()  # or the collector walks all that was imported, above all at exit
     facts: dict[str, Any] = {}
     log = Path(context.log[0])
@@ -72,7 +74,7 @@ def _logged(context: Any, aloud: bool) -> Iterator[dict[str, Any]]:
             notes, json.dumps({"findings": [each._asdict() for each in ours], "facts": facts})
         )
     if notes or aloud:
-        for finding in ours:
+        for finding in (each for each in ours if not (undone and each.kind == "biased")):
             print(f"Warning{who}: {finding.text}", file=sys.stderr)
 
 
