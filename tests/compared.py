@@ -38,7 +38,7 @@ def compared(*systems):
     members, estimates = [Member(count_transitions(each, 1), each) for each in frames], {}
     with warnings.catch_warnings(action="ignore"):
         counts, shared = shared_states(members)
-        for name, (own, microstates) in zip("abc", members, strict=False):
+        for name, (own, microstates, _) in zip("abc", members, strict=False):
             macrostates, visited = own_states(own, counts.names, shared)
             result = Lumping(
                 own, Partition(macrostates[own.active]), "refined", microstates=microstates

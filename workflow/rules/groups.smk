@@ -77,7 +77,7 @@ rule differences:
         "<results>/{system}/work/counts.npz",
         "<results>/{system}/work/states.json",
     output:
-        multiext("<results>/{system}/figures/surfaces", ".png", ".pdf", ".csv"),
+        figure_files("{system}", catalogue.OF_GROUP),
         "<results>/{system}/differences.csv",
     log:
         "<results>/logs/{system}/differences.log",

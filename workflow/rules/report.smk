@@ -10,7 +10,7 @@ rule page:
         expand(
             "<results>/{name}/{file}",
             name=GROUPS,
-            file=["differences.csv", "figures/surfaces.png"],
+            file=["differences.csv"] + [f"figures/{x}.png" for x in catalogue.OF_GROUP],
         ),
         ["<results>/claims.csv", "<results>/figures/fig1_landscape.png"] if PAPER else [],
         expand("<results>/figures/{name}.png", name=catalogue.BESIDE_PAPER if PAPER else []),

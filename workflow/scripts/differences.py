@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from hneg.config.catalogue import OF_GROUP
 from hneg.figures.draw import draw
 from hneg.stages.grouped import Compared, SharedStates, compare
 from hneg.workflow.job import system_job
@@ -12,4 +13,5 @@ if TYPE_CHECKING:
 with system_job(snakemake) as (settings, folder):
     members = {name: Compared.load(folder.beside(name)) for name in settings["members"]}
     compare(SharedStates.load(folder), members).save(folder)
-    draw("surfaces", folder / "figures/surfaces.csv")
+    for figure in OF_GROUP:
+        draw(figure, folder / f"figures/{figure}.csv")

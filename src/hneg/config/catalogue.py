@@ -155,6 +155,7 @@ FIGURES = OF_MODEL | OF_SWEEP
 # The figures of a whole study. The job that makes the table of one also draws it.
 OF_STUDY = {
     "schematic": "hneg.figures.graphs:schematic",
+    "populations": "hneg.figures.populations:populations",
     "surfaces": "hneg.figures.surface:surfaces",
     "comparison": "hneg.figures.comparison:comparison",
     "nystrom": "hneg.figures.paper.nystrom_error:nystrom",
@@ -163,6 +164,7 @@ OF_STUDY = {
     "trend": "hneg.figures.paper.readings:trend",
     "source": "hneg.figures.paper.source_run:source",
 }
+OF_GROUP = ("populations", "surfaces")
 BESIDE_PAPER = ("nystrom", "readings", "source")  # on the page of the paper's study
 DRAWN_BY = {name: figure.draw for name, figure in FIGURES.items()} | OF_STUDY
 

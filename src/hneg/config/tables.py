@@ -66,7 +66,7 @@ def reweighting(
         raise InputError(f"{at}.bias: Its columns must be in one table.")
     if (table := tables.pop()) is None:
         roles = system["roles"] = (system["roles"] or {}) | {x: "bias" for _, x in places}
-        found |= {"files": _own_files(system), "array": system["key"]}
+        found |= {"files": _own_files(system), "array": system["key"], "is_own": True}
     else:
         roles = system["observable_roles"][table]
         found["files"] = system["observables"][table]

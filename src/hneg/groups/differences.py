@@ -11,7 +11,7 @@ from hneg.arraytypes import Floats, Ints
 from hneg.kinetics.intervals import with_ends_swapped
 from hneg.kinetics.one_way import UNSEEN
 
-CHANCE = 0.05  # that any difference is claimed between equal systems; half is for the populations
+CHANCE = 0.05  # that any difference is claimed in a group of equal systems; half is for the rates
 COLUMNS = (
     *("system", "quantity", "macrostate", "to", "value", "low", "high", "unit"),
     *("in_reference", "in_system", "differs", "quotable"),
@@ -47,6 +47,11 @@ class Estimates(NamedTuple):
                 array[:, *where] = tables[name][["value", "low", "high"]].to_numpy(float).T
                 mask[where] = ~tables[name]["quotable"].to_numpy(bool)
         return cls(found[0], found[1], found[2], time, unit, (doubted[0], doubted[1], doubted[2]))
+
+    def in_steps(self, step: int) -> "Estimates":
+        """With its times counted in the files' frames, of which one in `step` was used."""
+        times = {name: getattr(self, name) * step for name in ("lifetimes", "passages", "time")}
+        return self._replace(**times)
 
     def bounded(self, other: "Estimates") -> "Estimates":
         """With bounds for the states that were never visited.
@@ -87,7 +92,7 @@ def _differs(change: Floats, chance: float) -> Any:
     return (ends[0] > 0) | (ends[1] < 0)
 
 
-def _rows(reference: Estimates, other: Estimates) -> Iterator[dict[str, Any]]:
+def _rows(reference: Estimates, other: Estimates, chance: float) -> Iterator[dict[str, Any]]:
     def row(quantity: str, change: Floats, unit: str, sides: Any, differs: Any) -> dict[str, Any]:
         ends = dict(zip(("value", "low", "high"), change, strict=True))
         both = {"in_reference": sides[0][0], "in_system": sides[1][0]}
@@ -98,7 +103,7 @@ def _rows(reference: Estimates, other: Estimates) -> Iterator[dict[str, Any]]:
         (reference.populations, other.populations),
     )
     energies = [-special.logit(with_ends_swapped(each)) for each in shares]
-    differs = _differs(energy := _change(*energies), CHANCE / 2)
+    differs = _differs(energy := _change(*energies), chance / 2)
     sound = [~(one | two) for one, two in zip(reference.doubted, other.doubted, strict=True)]
     of_states = {"macrostate": states, "quotable": sound[0]}
     yield row("population", _change(*shares), "", shares, differs) | of_states
@@ -113,7 +118,7 @@ def _rows(reference: Estimates, other: Estimates) -> Iterator[dict[str, Any]]:
             "to": [pd.NA] * len(states) + end.tolist(),
             "quotable": np.append(sound[1], sound[2][start, end]),
         }
-        rates = row("", np.exp(change), "ratio", times, _differs(change, CHANCE / 2))
+        rates = row("", np.exp(change), "ratio", times, _differs(change, chance / 2))
         yield rates | places | {"quantity": names}
 
 
@@ -127,6 +132,18 @@ def differences(systems: Mapping[str, Estimates]) -> pd.DataFrame:
         tables = [
             pd.DataFrame(rows).assign(system=name)
             for name, other in others
-            for rows in _rows(reference.bounded(other), other.bounded(reference))
+            for rows in _rows(
+                reference.bounded(other), other.bounded(reference), CHANCE / len(others)
+            )
         ]
     return pd.concat(tables, ignore_index=True).reindex(columns=COLUMNS).astype({"to": "Int64"})
+
+
+def populations_table(systems: Mapping[str, Estimates]) -> pd.DataFrame:
+    parts = [
+        pd.DataFrame(each.populations.T, columns=["value", "low", "high"])
+        .assign(system=name, quotable=~each.doubted[0])
+        .reset_index(names="macrostate")
+        for name, each in systems.items()
+    ]
+    return pd.concat(parts, ignore_index=True)

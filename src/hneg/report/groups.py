@@ -15,6 +15,7 @@ from hneg.tables.numbers import LEGEND, MARK, marked, number, percent
 from hneg.workflow.job import read_notes
 
 MOST_SAID = 3  # differences of each kind, for each system
+MOST_UNTESTED = 2
 Doubted = Collection[tuple[str, int]]  # systems and states whose population should not be quoted
 
 
@@ -73,6 +74,18 @@ def _of_states(rows: pd.DataFrame, reference: str, name: str, doubted: Doubted) 
     return said
 
 
+def _largest(rows: pd.DataFrame, reference: str, name: str, doubted: Doubted) -> list[str]:
+    """By the roots of the populations, so that 1 to 10% counts for more than 50 to 60%."""
+    shares = rows[rows["quantity"] == "population"].query("in_reference > 0 and in_system > 0")
+    sizes = (shares["in_system"] ** 0.5 - shares["in_reference"] ** 0.5).abs()
+    changes = [
+        f"state {x.macrostate} from {share(x.in_reference, reference, x.macrostate, doubted)} to "
+        f"{share(x.in_system, name, x.macrostate, doubted)}"
+        for x in shares.loc[sizes.nlargest(MOST_UNTESTED).index].itertuples()
+    ]
+    return [f"The largest changes in {name} are {listed(changes)}."] if changes else []
+
+
 def _of_rates(rows: pd.DataFrame, name: str) -> list[str]:
     said = []
     for row in _surest(rows[rows["quantity"] == "lifetime"]):
@@ -91,7 +104,7 @@ def sentences(
     table: pd.DataFrame, reference: str, spoilt: Mapping[str, bool], doubted: Doubted = ()
 ) -> list[str]:
     """`spoilt` says of each system whether its verdict is bad."""
-    said = []
+    said, untested = [], False
     for name, rows in table.groupby("system", sort=False):
         if bad := [each for each in (reference, name) if spoilt.get(each)]:
             said.append(
@@ -104,12 +117,13 @@ def sentences(
                 f"{name} and {reference} have only one state, so there is nothing to compare."
             )
         elif rows.loc[rows["value"].notna(), "low"].isna().all():
-            said.append(f"Without intervals, no difference of {name} can be told from the noise.")
+            said += _largest(rows, reference, name, doubted)
+            untested = True
         elif not rows["differs"].any():
             said.append(f"No difference between {name} and {reference} exceeds the noise.")
         elif not rows.loc[rows["quantity"] == "population", "differs"].any():
             said.append(f"No change of a population in {name} exceeds the noise.")
-    return said
+    return said + ["Without intervals, these changes are untested, and may be noise."] * untested
 
 
 class Comparison(NamedTuple):
@@ -153,7 +167,7 @@ def comparison(results: Path, name: str, members: list[Results]) -> Comparison:
     unknown = [each.name for each in members if not each.facts["timestep"]]
     if unknown and all(each.facts["dynamics"] for each in members):
         notes.append(
-            "The ratios of times take all frames to be equally far apart."
+            "The ratios of times take the frames in all files to be equally far apart."
             if len(unknown) == len(members)
             else f"No times are compared with those of {listed(unknown)}. Set `timestep`."
         )

@@ -133,8 +133,9 @@ def render(study: Study) -> str:
     groups = [
         comparison(folder, k, [results[x] for x in names]) for k, names in study.groups.items()
     ]
-    surfaces = {
-        x: _figure(folder / x / "figures" / "surfaces.png", "surfaces") for x in study.groups
+    of_groups = {
+        x: [_figure(folder / x / "figures" / f"{kind}.png", kind) for kind in catalogue.OF_GROUP]
+        for x in study.groups
     }
     has_views = any(each["ensembles"] for each in sections)
     library = viewer.library() if has_views else ""
@@ -142,7 +143,7 @@ def render(study: Study) -> str:
     return environment.get_template("page.html").render(
         sections=sections,
         groups=groups,
-        surfaces=surfaces,
+        of_groups=of_groups,
         paper=_paper(study),
         library=library,
         no_viewer=viewer.NO_VIEWER if has_views and not library else "",

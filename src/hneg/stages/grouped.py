@@ -11,7 +11,7 @@ from hneg.config.study import configurations_of
 from hneg.errors import InputError
 from hneg.findings import gathering, raise_again, warn
 from hneg.groups import handover, states
-from hneg.groups.differences import Estimates, differences
+from hneg.groups.differences import Estimates, differences, populations_table
 from hneg.groups.features import common_features
 from hneg.groups.microstates import shared_microstates
 from hneg.groups.surfaces import Placed, on_eigenvectors, surfaces_table
@@ -177,8 +177,12 @@ def compare(shared: SharedStates, members: Mapping[str, Compared]) -> Tabulated:
         frames = fitted.counted.facts.get("frames", np.nan)
         time = float(fitted.clock(frames)) if fitted.dynamics else np.nan
         estimates[name] = Estimates.of(tables, visited, size, time, fitted.clock.unit)
+        if (origins := fitted.counted.origins) and not fitted.clock.timestep:
+            estimates[name] = estimates[name].in_steps(int(origins.timeline.pieces[0, 4]))
         placed = placed or on_eigenvectors(fitted.counts, fitted.macrostates, shared.counts)
         surfaces[name] = placed, fitted.model.stationary_distribution, visited
-    return Tabulated(
-        {"differences": differences(estimates), "figures/surfaces": surfaces_table(surfaces)}
-    )
+    figures = {
+        "figures/populations": populations_table(estimates),
+        "figures/surfaces": surfaces_table(surfaces),
+    }
+    return Tabulated({"differences": differences(estimates), **figures})
