@@ -1,0 +1,136 @@
+"""Files, rows, chains and columns are matched by what they are, and not by their place."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hneg
+from hneg import LumpingWarning
+from hneg.chemistry.equivalence import turns_of_ring
+from hneg.chemistry.matching import counterparts
+from hneg.density.basins import Landscape
+from hneg.density.cloud import Points
+from hneg.groups.differences import Estimates, differences
+from hneg.io.time.continuity import false_joins
+from toys import hinged, topology_of
+
+QUICK = {"features": "distances", "microstates": 10, "bootstrap": 0}
+# The first 60 residues of T4 lysozyme, from PDB entry 2LZM.
+LYSOZYME = "MNIFEMLRIDEGLRLKIYKDTEGYYTIGIGHLLTKSPSLNAAKSELDKAIGRNCNGVITK"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def jumps_among(across):
+    rng = np.random.default_rng(0)
+    sizes = [*rng.normal(1, 0.1, 40), *across]
+    steps = [((number, 0), (number, 1)) for number in range(len(sizes))]
+    found = false_joins(steps[40:], steps[:40], lambda one, _: np.array([sizes[one[0]]]))
+    return sorted(step[0][0] - 40 for step in found)
+
+
+@pytest.mark.filterwarnings("error")
+def test_true_restarts_stay_joined_and_a_single_jump_is_cut():
+    restarts = np.random.default_rng(1).normal(1, 0.1, 30)
+    assert jumps_among(restarts) == []
+    assert jumps_among([*restarts, 5]) == [30]
+
+
+def test_if_many_joins_jump_then_none_is_believed():
+    with pytest.warns(LumpingWarning, match="suggest 40 joins"):
+        assert jumps_among([0.9] * 28 + [5] * 12) == list(range(40))
+
+
+def saved(path, sides, first=0, interval=10):
+    """A chain with two shapes, and its times in ps."""
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    frames = hinged(np.random.default_rng(first), sides)
+    frames.time = interval * (first + np.arange(len(sides)))
+    frames.save(path)
+    frames[0].save("top.pdb")
+
+
+@pytest.mark.parametrize(("continued", "runs"), [(True, 1), (False, 12)])
+def test_segments_are_joined_only_if_they_continue(continued, runs):
+    names = [f"traj_segs/{number:06}/seg.xtc" for number in range(12)]
+    for number, name in enumerate(names):
+        saved(name, np.full(20, 0 if continued else number % 2), 20 * number)
+    with pytest.warns(LumpingWarning) as caught:
+        result = hneg.fit(trajectories=names, topology="top.pdb", **QUICK, lag=1)
+    assert len(result.microstate_trajectories) == runs
+    assert any("WESTPA" in str(each.message) for each in caught)
+
+
+@pytest.mark.filterwarnings("ignore::hneg.LumpingWarning")
+@pytest.mark.parametrize(("finer", "offset"), [(1, 0), (5, 0), (1, 10)])
+def test_weights_are_paired_with_frames_by_time(finer, offset):
+    sides = np.random.default_rng(0).integers(0, 2, 600)
+    saved("md.xtc", sides)
+    times = np.arange(600 * finer) * 10 / finer + offset
+    weights = np.where(sides[(times // 10).astype(int) % 600], 19, 1)
+    table = np.column_stack([times, weights])
+    np.savetxt("weights.dat", table, header="FIELDS time weight", comments="#! ")
+    result = hneg.fit(trajectories="md.xtc", topology="top.pdb", weights="weights.dat", **QUICK)
+    assert sorted(result.populations) == pytest.approx([0.05, 0.95], abs=0.01)
+
+
+def test_a_light_basin_is_not_lost_beside_a_heavy_ones_outliers():
+    rng = np.random.default_rng(0)
+    heavy, light = rng.normal(size=(2, 500, 10))
+    light[:, 0] += 6
+    heavy[0] = [6, 9, *[0] * 8]
+    weight = np.repeat([19.0, 1.0], 500)
+    points = Points(np.vstack([heavy, light]), np.arange(1000), weight, weight**2, np.arange(1000))
+    assert Landscape.of(points).passes()[1] == 1
+
+
+def residues_in(one, other):
+    return (counterparts(topology_of(*one), topology_of(*other))[::4] // 4).tolist()
+
+
+def three_letters(sequence):
+    from Bio.SeqUtils import seq3
+
+    return [seq3(letter).upper() for letter in sequence]
+
+
+def test_chains_are_paired_in_any_order():
+    first, second = three_letters(LYSOZYME[:8]), three_letters(LYSOZYME[30:42])
+    assert residues_in([first, second], [second, first]) == [*range(12, 20), *range(12)]
+
+
+@pytest.mark.parametrize("start", range(5, 46, 4))
+def test_a_missing_loop_is_one_gap_wherever_it_is(start):
+    short = LYSOZYME[:start] + LYSOZYME[start + 10 :]
+    found = residues_in([three_letters(short)], [three_letters(LYSOZYME)])
+    assert "".join(LYSOZYME[place] for place in found) == short
+    assert sorted(np.diff(found))[-2:] == [1, 11]
+
+
+def test_equal_systems_in_a_large_group_are_seldom_said_to_differ():
+    rng = np.random.default_rng(0)
+
+    def noisy(shape):
+        return np.exp(0.1 * np.add.outer([0, -1.96, 1.96], rng.normal(size=shape)))
+
+    def system():
+        odds, sound = noisy(3) / 2, (np.zeros(3, bool), np.zeros(3, bool), np.zeros((3, 3), bool))
+        return Estimates(odds / (1 + odds), noisy(3), noisy((3, 3)), 1e6, "ns", sound)
+
+    groups = [differences({name: system() for name in "abcdefghi"}) for _ in range(40)]
+    assert sum(table["differs"].any() for table in groups) <= 4
+
+
+@pytest.mark.parametrize(
+    ("sequence", "closed", "turns"),
+    [("GGGGGG", True, 6), ("GAGAGA", True, 3), ("GGGAAA", True, 1), ("GGGGGG", False, 1)],
+)
+def test_only_a_ring_of_repeats_can_be_turned_onto_itself(sequence, closed, turns):
+    topology = topology_of(three_letters(sequence))
+    if closed:
+        topology.add_bond(topology.residue(5).atom("C"), topology.residue(0).atom("N"))
+    assert turns_of_ring(topology) == turns
