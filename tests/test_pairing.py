@@ -9,6 +9,7 @@ import hneg
 from hneg import LumpingWarning
 from hneg.chemistry.equivalence import turns_of_ring
 from hneg.chemistry.matching import counterparts
+from hneg.cli import main
 from hneg.density.basins import Landscape
 from hneg.density.cloud import Points
 from hneg.groups.differences import Estimates, differences
@@ -134,3 +135,18 @@ def test_only_a_ring_of_repeats_can_be_turned_onto_itself(sequence, closed, turn
     if closed:
         topology.add_bond(topology.residue(5).atom("C"), topology.residue(0).atom("N"))
     assert turns_of_ring(topology) == turns
+
+
+@pytest.mark.filterwarnings("ignore::hneg.LumpingWarning")
+def test_a_model_in_radians_assigns_degrees_under_a_name_in_capitals():
+    rng = np.random.default_rng(0)
+    phi = np.where(np.cumsum(rng.random(3000) < 0.02) % 2, 1, -1.5) + rng.normal(0, 0.2, 3000)
+    header = "FIELDS time phi\nSET min_phi -pi\nSET max_phi pi"
+    np.savetxt("COLVAR", np.column_stack([np.arange(3000), phi]), header=header, comments="#! ")
+    hneg.fit(features="COLVAR", lag=1, microstates=10, bootstrap=0).save("results", "s")
+    table = np.column_stack([np.arange(3000), np.degrees(phi)])
+    np.savetxt("new.dat", table, header="#Frame PHI", comments="")
+    assert main(["apply", "results/s", "new.dat", "--out", "new"]) == 0
+    (found,) = hneg.load("results/s").macrostate_trajectories
+    with np.load("new/macrostate_trajectories.npz") as new:
+        assert np.mean(new[new.files[0]] == found) > 0.99
