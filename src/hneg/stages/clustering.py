@@ -11,7 +11,7 @@ from hneg.density.cloud import Cloud
 from hneg.io import store
 from hneg.io.tables import features_table
 from hneg.io.time.origins import Origins
-from hneg.io.time.timeline import Timeline
+from hneg.io.time.timeline import Timeline, timeline_of
 from hneg.markov.trajectories import Microstates
 from hneg.microstates.classifier import save_classifier
 from hneg.microstates.recipe import Made, Recipe
@@ -40,7 +40,7 @@ class Clustering(Result):
         store.save(folder / "work/centers.npz", **centers._asdict())
         arrays = rule.arrays() | cloud._asdict()
         store.save(folder / "work/rule.npz", labels=[] if labels is None else labels, **arrays)
-        store.save(folder / "work/timeline.npz", **self.timeline._asdict())
+        store.save(folder / "work/timeline.npz", **self.timeline.stored())
 
     @classmethod
     def load(cls, folder: Folder) -> Self:
@@ -52,7 +52,7 @@ class Clustering(Result):
             labelling["labels"] if len(labelling["labels"]) else None,
             Cloud(labelling["coordinates"], labelling["place"]),
         )
-        return cls(made, Timeline(**store.load(folder / "work/timeline.npz")), **notes)
+        return cls(made, timeline_of(**store.load(folder / "work/timeline.npz")), **notes)
 
 
 def source_of(settings: Settings) -> Source:

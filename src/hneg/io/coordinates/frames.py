@@ -307,7 +307,7 @@ class Reader:
         plan = timeline(parts, names, same, skip, stride, unit=unit, change=change)
         # Converters write 0, 1, 2, ... where they know no times.
         if False in units or (plan.timestep == stride and True not in units):
-            return plan._replace(timestep=0.0)
+            return plan.changed(timestep=0.0)
         return plan
 
     def _in_ps(self, path: PathLike) -> bool | None:

@@ -167,7 +167,7 @@ def in_time_order(
         labels[file][first::step][:count] for _, file, first, count, step in plan.pieces.tolist()
     ]
     dtrajs = np.split(np.concatenate(frames), np.cumsum(plan.lengths)[:-1])
-    return dtrajs, plan if in_ps else plan._replace(timestep=0.0)
+    return dtrajs, plan if in_ps else plan.changed(timestep=0.0)
 
 
 def _in_rows(rows: Sequence[NDArray[Any]] | NDArray[Any]) -> list[Run]:

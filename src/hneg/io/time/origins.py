@@ -8,7 +8,7 @@ import pandas as pd
 from hneg.arraytypes import Ints
 from hneg.io import store
 from hneg.io.atomic import PathLike
-from hneg.io.time.timeline import Timeline
+from hneg.io.time.timeline import Timeline, timeline_of
 
 
 class Origins(NamedTuple):
@@ -26,10 +26,10 @@ class Origins(NamedTuple):
         return pd.DataFrame({"trajectory": trajectory, "file": names, "frame": frame})
 
     def save(self, path: PathLike) -> None:
-        store.save(path, files=list(self.files), in_turns=self.in_turns, **self.timeline._asdict())
+        store.save(path, files=list(self.files), in_turns=self.in_turns, **self.timeline.stored())
 
     @classmethod
     def load(cls, path: PathLike) -> "Origins":
         stored = store.load(path)
         files, in_turns = stored.pop("files").tolist(), bool(stored.pop("in_turns", False))
-        return cls(Timeline(**stored), files, in_turns)
+        return cls(timeline_of(**stored), files, in_turns)

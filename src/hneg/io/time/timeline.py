@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -55,16 +55,16 @@ class Timeline(NamedTuple):
     sizes: Ints  # the number of frames in each file
     intervals: Floats  # the time between frames in each file, or NaN
     timestep: float  # the time between the used frames, or 0 if it is unknown
-    clock: Floats = np.empty(
-        (0, 2)
-    )  # for each piece, its first time and the time between its frames
 
     def times(self) -> Floats:
         """Of each used frame, as the files record it. It is empty unless all have one."""
-        if not (len(self.clock) and np.isfinite(self.clock).all()):
-            return np.empty(0)
-        pieces = zip(self.clock.tolist(), self.pieces[:, 3].tolist(), strict=True)
-        return np.concatenate([start + step * np.arange(count) for (start, step), count in pieces])
+        return np.empty(0)
+
+    def stored(self) -> dict[str, Any]:
+        return self._asdict()
+
+    def changed(self, **fields: Any) -> "Timeline":
+        return timeline_of(**self.stored() | fields)
 
     @property
     def lengths(self) -> Ints:
@@ -89,6 +89,27 @@ class Timeline(NamedTuple):
         counts, starts = self.pieces[:, 3], np.empty(len(by_file), int)
         starts[by_file] = np.cumsum(counts[by_file]) - counts[by_file]
         return np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+
+
+class Clocked(Timeline):
+    """With the frames' times. They are no field, since programs unpack a timeline into four."""
+
+    clock: Floats  # for each piece, its first time and the time between its frames
+
+    def times(self) -> Floats:
+        pieces = zip(self.clock.tolist(), self.pieces[:, 3].tolist(), strict=True)
+        return np.concatenate([start + step * np.arange(count) for (start, step), count in pieces])
+
+    def stored(self) -> dict[str, Any]:
+        return self._asdict() | {"clock": self.clock}
+
+
+def timeline_of(clock: Floats | None = None, **fields: Any) -> Timeline:
+    if clock is None or not (len(clock) and np.isfinite(clock).all()):
+        return Timeline(**fields)
+    found = Clocked(**fields)
+    found.clock = clock
+    return found
 
 
 def stretches(file: int, times: Floats, errors: Floats | float = 0.0) -> list[Stretch]:
@@ -335,7 +356,8 @@ def timeline(
     longest = {part.file: part.interval for part in sorted(parts, key=lambda part: part.count)}
     intervals = np.array([longest.get(file, np.nan) for file in range(len(names))])
     timestep = float(f"{interval * stride:.4g}") if interval > 0 else 0.0
-    return Timeline(np.array(pieces), sizes.astype(int), intervals, timestep, np.array(clock))
+    plan = Timeline(np.array(pieces), sizes.astype(int), intervals, timestep)
+    return plan.changed(clock=np.array(clock))
 
 
 def describe(plan: Timeline, names: Sequence[str], unit: str = " ps") -> list[str]:
