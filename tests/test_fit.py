@@ -44,7 +44,9 @@ def test_fit_saves_what_the_workflow_writes_and_load_gives_the_same(
         assert list(loaded.tables) == list(fitted.tables)
         for name, table in loaded.tables.items():
             pd.testing.assert_frame_equal(table, fitted.tables[name])
-        assert list(loaded.figures) == [x for x in catalogue.FIGURES if x != "basins"]
+        assert list(loaded.figures) == [
+            x for x in catalogue.FIGURES if x not in ("basins", "sites")
+        ]
     assert loaded.tables["lifetimes"]["unit"][0] == "ps"
     assert loaded.states["unit"][0] == "frames"
     assert loaded.save("copy").read_text() == page.read_text()
