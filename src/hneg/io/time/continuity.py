@@ -23,10 +23,10 @@ WESTPA = re.compile(r"(^|[/\\])traj_segs[/\\]")
 
 def false_joins(joins: Sequence[Step], ordinary: Sequence[Step], change: Change) -> set[Step]:
     """Those that are jumps. If the joins are larger steps as a whole, none of them is believed."""
-    from scipy.stats import binomtest, mannwhitneyu
-
     if not (joins and ordinary):
         return set()
+    from scipy.stats import binomtest, mannwhitneyu  # slow to load, and most data have no joins
+
     usual, across = (np.array([change(*step) for step in x], float) for x in (ordinary, joins))
     scale = np.sqrt(np.mean(usual**2, axis=0))
     scale[scale == 0] = np.inf if scale.any() else 1

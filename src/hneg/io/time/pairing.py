@@ -99,8 +99,10 @@ def _rows_at(times: Floats, block: Block, interval: float) -> Ints:
 
 
 def _by_time(blocks: Sequence[Block], origins: Origins, interval: float) -> Ints | None:
-    """None if it is not clear which rows belong to which run."""
+    """None if the frames have no times, or if it is not clear which rows belong to which run."""
     plan, times = origins.timeline, origins.timeline.times()
+    if not len(times):
+        return None
     owners = {len(plan.lengths): plan.pieces[:, 0], len(plan.sizes): plan.pieces[:, 1]}
     owners[1] = 0 * plan.pieces[:, 0]
     for parts in (blocks, _cut_at_restarts(blocks)):
@@ -129,7 +131,7 @@ def paired(
     steps = np.concatenate([[]] + [np.diff(x.times) for x in blocks if x.times is not None])
     timed = all(each.times is not None for each in blocks) and (steps > 0).any()
     interval = float(np.median(steps[steps > 0])) if timed else np.nan
-    by_time = _by_time(blocks, origins, interval) if timed and len(plan.times()) else None
+    by_time = _by_time(blocks, origins, interval) if timed else None
     if by_time is None:
         return _by_place(blocks, origins, setting), "row by row"
 
