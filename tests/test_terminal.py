@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
@@ -80,7 +81,8 @@ def heed_ctrl_c():
 
 
 @pytest.mark.slow
-def test_a_terminal_gets_one_bar_and_ctrl_c_leaves_no_lock(reported, tmp_path):
+@pytest.mark.parametrize("send", [os.killpg, os.kill], ids=["to all", "missed by Snakemake"])
+def test_a_terminal_gets_one_bar_and_ctrl_c_leaves_no_lock(reported, tmp_path, send):
     pty, termios = pytest.importorskip("pty"), pytest.importorskip("termios")
     shutil.copytree(
         reported[0],
@@ -103,10 +105,12 @@ def test_a_terminal_gets_one_bar_and_ctrl_c_leaves_no_lock(reported, tmp_path):
         while not re.search(rb"[a-z] +\d+%\|.*\| [1-9]\d*/\d+ steps", shown):
             shown += os.read(ours, 4096)
         assert b"\n" not in shown
-        os.killpg(child.pid, signal.SIGINT)
-        while b"The run was stopped" not in shown:
-            shown += os.read(ours, 4096)
+        send(child.pid, signal.SIGINT)
+        with suppress(OSError):  # which is how Linux ends a terminal's output
+            while more := os.read(ours, 4096):
+                shown += more
     os.close(ours)
+    assert "The run was stopped" in shown.decode(errors="replace")
     assert child.returncode == 130
     assert not list(tmp_path.glob(".snakemake/locks/*"))
 

@@ -6,13 +6,16 @@ import subprocess
 import sys
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 
+import psutil
 from tqdm import tqdm
 
 from hneg.cli.transcript import Transcript
 from hneg.workflow import ending
 
 BAR = "{desc:<22} {percentage:3.0f}%|{bar}| {n}/{total} steps, {elapsed}"
+PATIENCE = 2  # seconds that Snakemake has to answer a Ctrl-C
 
 
 class Display:
@@ -59,13 +62,24 @@ def _follow(command: Sequence[str]) -> tuple[Transcript, int, bool]:
         errors="replace",
     ) as child:
 
-        def stop(number: int, _: object) -> None:
-            # Ctrl-C reaches Snakemake by itself, which then needs time to cancel its jobs.
+        def stop(number: int, _frame: object) -> None:
             stops.append(number)
-            if number != signal.SIGINT:
+            if number == signal.SIGINT:  # Ctrl-C reaches Snakemake by itself
+                signal.alarm(PATIENCE)
+            else:
                 child.send_signal(number)
 
-        before = {x: signal.signal(x, stop) for x in (signal.SIGINT, signal.SIGTERM)}
+        def insist(number: int, _frame: object) -> None:
+            # Snakemake loses a Ctrl-C that comes inside one of its coroutines. Once it has
+            # answered, it needs time to cancel its jobs, and another would cut that short.
+            if not run.stopping:
+                for process in psutil.Process().children(recursive=True):
+                    with suppress(psutil.Error):
+                        process.send_signal(signal.SIGINT)
+                signal.alarm(PATIENCE)
+
+        handlers = {signal.SIGINT: stop, signal.SIGTERM: stop, signal.SIGALRM: insist}
+        before = {number: signal.signal(number, x) for number, x in handlers.items()}
         display = Display()
         try:
             for line in child.stderr or ():
@@ -74,6 +88,7 @@ def _follow(command: Sequence[str]) -> tuple[Transcript, int, bool]:
             return run, child.wait(), bool(stops)
         finally:
             display.close()
+            signal.alarm(0)
             for number, handler in before.items():
                 signal.signal(number, handler)
 

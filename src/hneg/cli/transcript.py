@@ -49,7 +49,7 @@ class Transcript:
         self.lines: list[str] = []
         self.results: Path | None = None  # where the report is, if it was asked for
         self.done = self.total = 0
-        self.up_to_date = False
+        self.up_to_date = self.stopping = False
         self.warnings: dict[str, bool] = {}  # and whether each came from a job
         self._left: Counter[str] = Counter()
         self._failed: dict[str, str] = {}  # the rule of each failed job's log
@@ -83,6 +83,7 @@ class Transcript:
         elif re.match(r"(Warning( \(.*?\))?|\S+ LumpingWarning): ", line):
             self.warnings[line] = self.total > 0
         self.up_to_date |= line.startswith("Nothing to be done")
+        self.stopping |= line.startswith("Terminating processes")
 
     @property
     def stage(self) -> str:
