@@ -1,19 +1,25 @@
 """Files, rows, chains and columns are matched by what they are, and not by their place."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hneg
-from hneg import LumpingWarning
+from hneg import InputError, LumpingWarning
 from hneg.chemistry.equivalence import turns_of_ring
 from hneg.chemistry.matching import counterparts
 from hneg.cli import main
 from hneg.density.basins import Landscape
 from hneg.density.cloud import Points
 from hneg.groups.differences import Estimates, differences
+from hneg.io.tabular.assignments import read_with_origins
+from hneg.io.tabular.observables import ObservableFiles
 from hneg.io.time.continuity import false_joins
+from hneg.io.time.origins import Origins
+from hneg.microstates.recipe import Recipe
 from toys import hinged, topology_of
 
 QUICK = {"features": "distances", "microstates": 10, "bootstrap": 0}
@@ -77,6 +83,61 @@ def test_weights_are_paired_with_frames_by_time(finer, offset):
     np.savetxt("weights.dat", table, header="FIELDS time weight", comments="#! ")
     result = hneg.fit(trajectories="md.xtc", topology="top.pdb", weights="weights.dat", **QUICK)
     assert sorted(result.populations) == pytest.approx([0.05, 0.95], abs=0.01)
+
+
+WINDOWS = range(12)
+AS_TEXT = sorted(WINDOWS, key=str)  # 0, 1, 10, 11, 2, ...
+
+
+def windows(name, column, order, timed=True, first=0):
+    """Each window's values tell which it is. Without a `{}` in the name, a column names it."""
+    tables = [
+        pd.DataFrame({"window": first + window, "time_ps": 2 * np.arange(50), column: value})
+        for window in order
+        for value in [100 * window + np.random.default_rng(window).permutation(50)]
+    ]
+    columns = ["time_ps"] * timed + [column]
+    if "{}" not in name:
+        pd.concat(tables)[["window", *columns]].to_csv(name, index=False)
+        return [name]
+    for window, table in zip(order, tables, strict=True):
+        table[columns].to_csv(name.format(first + window), index=False)
+    return [name.format(first + window) for window in order]
+
+
+def data_in(kind, files):
+    """Its origins as a later job finds them, and the value of each frame."""
+    origins = read_with_origins(files)[1] if kind == "labels" else Recipe(features=files).origins
+    origins.save("origins.npz")
+    return Origins.load("origins.npz"), pd.concat(map(pd.read_csv, files))["state"].tolist()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("timed", [True, False])
+@pytest.mark.parametrize("orders", [(WINDOWS, AS_TEXT), (AS_TEXT, WINDOWS)])
+@pytest.mark.parametrize("table", ["weights.csv", "weights{}.csv"])
+@pytest.mark.parametrize("data", ["data.csv", "window{}.csv"])
+@pytest.mark.parametrize("kind", ["labels", "features"])
+def test_runs_are_paired_by_their_names(kind, data, table, orders, timed):
+    files = windows(data, "state", orders[0], timed)
+    if kind == "features":  # a single column of whole numbers would be labels
+        for file in files:
+            pd.read_csv(file).astype({"state": float}).to_csv(file, index=False)
+    origins, values = data_in(kind, files)
+    observed = ObservableFiles("", windows(table, "x", orders[1], timed), origins)
+    assert observed.used(observed.named.indices).ravel().tolist() == values
+
+
+@pytest.mark.parametrize("data", ["data.csv", "window{}.csv"])
+def test_runs_with_other_numbers_are_paired_only_if_they_are_in_order(data):
+    origins, values = data_in("labels", windows(data, "state", WINDOWS))
+    with warnings.catch_warnings(action="error"):
+        observed = ObservableFiles("", windows("x.csv", "x", WINDOWS, first=1), origins)
+        assert observed.used([2]).ravel().tolist() == values
+    with pytest.raises(InputError, match=r"order 1, 2, 11, 12, .* Number them alike"):
+        ObservableFiles("", windows("x.csv", "x", AS_TEXT, first=1), origins).used([2])
+    with pytest.warns(LumpingWarning, match="paired in that order"):
+        ObservableFiles("", windows("x.csv", "x", [7, 99, 5, *range(20, 29)]), origins).used([2])
 
 
 def test_a_light_basin_is_not_lost_beside_a_heavy_ones_outliers():

@@ -282,7 +282,7 @@ def test_an_observable_that_counts_up_can_be_given_its_role():
 def test_observables_beside_runs_that_take_turns_need_the_runs_too():
     text = "run,d\n0,1.5\n1,7.5\n0,0.5\n1,6.5\n0,0.7\n1,8.5\n"
     data = written(text, "data.csv")
-    origins = Origins(data.timeline(), ["data.csv"], data.in_turns)
+    origins = Origins(data.timeline(), ["data.csv"], data.in_turns, data.named_runs())
     assert observed(text, origins) == [1.5, 0.5, 0.7, 7.5, 6.5, 8.5]
     with pytest.raises(InputError, match="could be in either order"):
         observed("1.5\n7.5\n0.5\n6.5\n0.7\n8.5\n", origins)

@@ -32,7 +32,7 @@ def _labels(
         plan = recipe.timeline
         used = [plan.frames(file) for file in range(len(files))]
         labels = recipe.labelled(rule, used, rule.known_labels)[0]
-        return labels[plan.order()], Origins(plan, list(map(str, files)))
+        return labels[plan.order()], recipe.origins
     if (folder / "features.csv").is_file() or (folder / "trajectories.csv").is_file():
         raise InputError(f"{folder} is from an earlier release. Run its workflow again first.")
     microstates, origins = read_with_origins(files, **{x: options[x] for x in FOR_LABELS})

@@ -20,6 +20,7 @@ from hneg.findings import warn
 from hneg.io.atomic import PathLike
 from hneg.io.tabular.feature_files import FeatureFiles
 from hneg.io.tabular.roles import Roles
+from hneg.io.time.origins import Origins
 from hneg.io.time.timeline import Timeline, describe
 from hneg.markov.counts import check_lag
 from hneg.markov.lag import typical_length
@@ -114,6 +115,13 @@ class Recipe:
                     f"{frames:,} frames. Give one row of features for each frame."
                 )
         return plan
+
+    @cached_property
+    def origins(self) -> Origins:
+        files = list(map(str, self.files))
+        if self.trajectories or not self.arrays:
+            return Origins(self.timeline, files, bool(self.arrays and self.arrays.in_turns))
+        return Origins(self.timeline, files, self.arrays.in_turns, self.arrays.named_runs())
 
     def reading(self) -> dict[str, str]:
         """A few words on how each file was read."""

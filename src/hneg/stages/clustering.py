@@ -86,7 +86,8 @@ def choose_centers(
         recipe.doubt(shared.rule.features, recipe.pairs)
     made = shared or recipe.make(threads)
     facts = {
-        "in_turns": bool(recipe.arrays and recipe.arrays.in_turns),
+        "in_turns": recipe.origins.in_turns,
+        "named_runs": recipe.origins.named_runs,
         "selected": recipe.selections(),
         "atoms": made.centers.xyz.shape[1],
         "stride": int(made.centers.stride),
@@ -150,9 +151,10 @@ def join(
     labels = np.concatenate([labels for labels, _ in shares])
     torsions = np.concatenate([torsions for _, torsions in shares])
     assigned = arranged(clustering.timeline, labels, torsions)
+    runs = clustering.facts["in_turns"], clustering.facts.get("named_runs", ())
     return Labelled(
         Microstates.from_labels(trajectories(assigned)),
-        Origins(clustering.timeline, list(files), clustering.facts["in_turns"]),
+        Origins(clustering.timeline, list(files), *runs),
         assigned.torsions,
         clustering.made.cloud,
         findings=clustering.findings,

@@ -98,14 +98,13 @@ def _check_trajectories(system: System) -> "Origins | None":
 
 def _check_features(system: System) -> None:
     if _is_small(system["features"]):
-        from hneg.io.time.origins import Origins
         from hneg.microstates.recipe import Recipe
 
         recipe = Recipe.of(system, timeless=by_density(system))
         assert recipe.arrays
         recipe.arrays.columns()
         _check_lengths(system, recipe.timeline.lengths.tolist())
-        _check_report(system, Origins(recipe.timeline, system["features"], recipe.arrays.in_turns))
+        _check_report(system, recipe.origins)
 
 
 def _check_microstates(system: System) -> None:

@@ -120,10 +120,11 @@ def _read(
             notes[name] = "; ".join(
                 filter(None, [how, count if own else "it only continues another file"])
             )
+    keys = [(run.key, size) for run, size in zip(runs, plan.sizes.tolist(), strict=True)]
+    named_runs = keys if all(run.key for run in runs) else []
     with reading(paths[0], "microstate assignments"):
-        return Microstates.from_labels(dtrajs), Origins(
-            plan, names, any(run.in_turns for run in runs)
-        )
+        microstates = Microstates.from_labels(dtrajs)
+    return microstates, Origins(plan, names, any(run.in_turns for run in runs), named_runs)
 
 
 def in_time_order(

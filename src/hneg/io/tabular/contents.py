@@ -57,13 +57,6 @@ def _wanted(columns: Collection[str], headings: Sequence[Heading]) -> list[int]:
     return list(places_of(_names(headings), columns).values())
 
 
-def _keys(table: pd.DataFrame, layout: Layout, runs: Sequence[Any]) -> list[str]:
-    """What the table calls each run, if one column does."""
-    if len(columns := layout.having(RUN)) != 1:
-        return []
-    return [str(table[columns[0]].iloc[rows[0]]).removesuffix(".0") for rows in runs]
-
-
 def _content(runs: list[Any], layout: Layout, **more: Any) -> Content:
     names = _names(layout.headings)
     periods = {name: x.period for name, x in zip(names, layout.headings, strict=True) if x.period}
@@ -92,7 +85,7 @@ def of_sheet(
         times=[] if times is None else [times[rows] for rows in runs],
         is_cut=len(runs) > 1,
         in_turns=in_turns,
-        keys=_keys(table, layout, runs),
+        keys=layout.keys(table, runs),
     )
 
 

@@ -237,6 +237,15 @@ class FeatureFiles:
     def lengths(self, file: int) -> list[int]:
         return [len(run) for run in self._like_the_first(file).runs]
 
+    def named_runs(self) -> list[tuple[str, int]]:
+        """The name and the frames of each run, if a column names them all."""
+        found: list[tuple[str, int]] = []
+        for file in range(len(self.files)):
+            if not any(keys := self._like_the_first(file).keys):
+                return []
+            found += zip(keys, self.lengths(file), strict=True)
+        return found
+
     def size(self, file: int) -> int:
         return sum(self.lengths(file))
 

@@ -23,7 +23,7 @@ class ObservableFiles(FeatureFiles):
     """Files with a row for each frame of the data's files, or with a row at the time of each.
 
     They may hold the data's runs one to a file, one to an array, or all end to end. The data's own
-    files are not `timed`, since their rows are the frames.
+    files are not `timed`: if they have a row for each frame, those rows are the frames.
     """
 
     gaps = True
@@ -68,7 +68,7 @@ class ObservableFiles(FeatureFiles):
             content = self._like_the_first(file)
             in_ps &= content.in_ps
             for number, run in enumerate(content.runs):
-                times = content.times[number] if content.times and self._timed else None
+                times = content.times[number] if content.times else None
                 key = content.keys[number] if content.keys else ""
                 blocks.append(Block(str(path), done + np.arange(len(run)), times, key))
                 done += len(run)
@@ -79,8 +79,8 @@ class ObservableFiles(FeatureFiles):
                 f"{self._setting}: The runs of the data take turns row by row, so {self.files[0]} "
                 "could be in either order. Give it the column that names the runs."
             )
-        if not self._timed:
-            blocks = [each._replace(key="") for each in blocks]
+        if not self._timed and done == self._origins.timeline.sizes.sum():
+            blocks = [each._replace(times=None) for each in blocks]
         return paired(blocks, self._origins, self._setting, in_ps)
 
     @cached_property

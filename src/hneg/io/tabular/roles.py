@@ -165,6 +165,11 @@ class Layout(NamedTuple):
         in_turns = bool(np.any(np.diff(rows) < 0))
         return np.split(rows, np.flatnonzero(np.diff(codes[rows])) + 1), in_turns
 
+    def keys(self, table: pd.DataFrame, runs: Sequence[Ints]) -> list[str]:
+        """What the table calls each of its `runs`, which may be nothing."""
+        columns = [table[index].to_numpy() for index in self.having(RUN)]
+        return ["/".join(str(x[rows[0]]).removesuffix(".0") for x in columns) for rows in runs]
+
 
 def _usual(times: Floats) -> float:
     steps = np.diff(times)

@@ -1,5 +1,6 @@
 """Where each frame of the microstate trajectories is in the user's files."""
 
+import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ class Origins(NamedTuple):
     timeline: Timeline
     files: Sequence[str]
     in_turns: bool = False  # whether runs take turns in a table; its rows then count run by run
+    named_runs: Sequence[tuple[str, int]] = ()  # the name and frames of each, if a column names all
 
     def table(self, places: Ints) -> pd.DataFrame:
         """`trajectory`, `file` and `frame` for these places in the row of all trajectories."""
@@ -26,10 +28,12 @@ class Origins(NamedTuple):
         return pd.DataFrame({"trajectory": trajectory, "file": names, "frame": frame})
 
     def save(self, path: PathLike) -> None:
-        store.save(path, files=list(self.files), in_turns=self.in_turns, **self.timeline.stored())
+        about = {"files": list(self.files), "in_turns": self.in_turns}
+        store.save(path, named_runs=json.dumps(self.named_runs), **about, **self.timeline.stored())
 
     @classmethod
     def load(cls, path: PathLike) -> "Origins":
         stored = store.load(path)
         files, in_turns = stored.pop("files").tolist(), bool(stored.pop("in_turns", False))
-        return cls(timeline_of(**stored), files, in_turns)
+        named_runs = json.loads(str(stored.pop("named_runs", "[]")))
+        return cls(timeline_of(**stored), files, in_turns, named_runs)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,18 +12,21 @@ from hneg.arraytypes import Floats, Ints
 from hneg.errors import InputError
 from hneg.findings import warn
 from hneg.io.time.origins import Origins
-from hneg.io.time.timeline import IF_WRONG, SLACK
+from hneg.io.time.timeline import IF_WRONG, SLACK, Timeline
 
 MOST = 0.9  # of the frames must find their time in the table
 
 
 class Block(NamedTuple):
-    """The rows of one run of the table."""
+    """The rows of one run of a table, or the frames of one run of the data."""
 
     path: str
-    rows: Ints  # counted through all the table's files
+    rows: Ints  # counted through all the files
     times: Floats | None = None
     key: str = ""  # in the column that names the runs
+
+    def __str__(self) -> str:
+        return f"run {self.key} of {self.path}" if self.key else self.path
 
 
 def _numbers_in(paths: Sequence[str]) -> list[str]:
@@ -34,44 +38,78 @@ def _numbers_in(paths: Sequence[str]) -> list[str]:
     return list(map(str, varying.pop())) if len(varying) == 1 else []
 
 
-def _in_order_of(files: Sequence[str], blocks: Sequence[Block], setting: str) -> list[Block]:
-    """By the runs' names or numbers, if both sides have the same ones."""
-    keys = [each.key for each in blocks]
-    numbers = _numbers_in(keys if all(keys) else [each.path for each in blocks])
-    stems = [Path(key).stem for key in keys], [Path(file).stem for file in files]
-    folders = keys, [Path(file).parent.name for file in files]
-    for own, theirs in (stems, folders, (numbers, _numbers_in(files))):
-        if len(set(own)) == len(own) == len(files) and sorted(own) == sorted(theirs):
-            return [blocks[own.index(name)] for name in theirs]
-    if all(keys) and numbers != sorted(numbers, key=int):
-        warn(
-            "input",
-            f"{setting}: The runs of {blocks[0].path} come in the order {', '.join(keys[:4])}, …, "
-            "and the data's files do not have those names. They are paired in that order.",
+def _runs_of(origins: Origins) -> list[Block]:
+    """Those that a column of the data names, or else the data's files."""
+    sizes = origins.timeline.sizes
+    keys, lengths = zip(*origins.named_runs or [("", size) for size in sizes], strict=True)
+    ends = np.cumsum(lengths)
+    files = sizes.cumsum().searchsorted(ends) if origins.named_runs else range(len(sizes))
+    return [
+        Block(str(origins.files[file]), np.arange(end - length, end), key=key)
+        for file, end, length, key in zip(files, ends, lengths, keys, strict=True)
+    ]
+
+
+def _names(blocks: Sequence[Block]) -> list[list[str]]:
+    """The ways to tell these runs apart. The last is by their numbers."""
+    keys, paths = [each.key for each in blocks], [each.path for each in blocks]
+    if all(keys):
+        place = {path: number for number, path in enumerate(dict.fromkeys(paths))}
+        found = [keys, [f"{place[each.path]}/{each.key}" for each in blocks]]
+    else:
+        keys, found = paths, []
+    found += [[Path(key).stem for key in keys], [Path(key).parent.name for key in keys]]
+    return [*found, _numbers_in(keys)]
+
+
+def _doubt_order(runs: Sequence[Block], blocks: Sequence[Block], setting: str) -> None:
+    """The two sides share no names. A column whose runs are out of order may be so by mistake."""
+    for side, other in ((blocks, runs), (runs, blocks)):
+        own, theirs = (np.array(_names(each)[-1], float) for each in (side, other))
+        if not all(each.key for each in side) or np.all(np.diff(own) > 0):
+            continue
+        numbered = len(own) == len(theirs)
+        if numbered and np.array_equal(own.argsort(), theirs.argsort()):
+            return
+        text = (
+            f"{setting}: The runs of {side[0].path} come in the order "
+            f"{', '.join(each.key for each in side[:4])}, …, and those of {other[0].path} have "
+            "other names."
         )
+        if numbered and np.ptp(np.sort(own) - np.sort(theirs)) == 0:  # as from 0 and from 1
+            raise InputError(f"{text} Number them alike.")
+        warn("input", f"{text} They are paired in that order.")
+        return
+
+
+def _in_order_of(runs: Sequence[Block], blocks: Sequence[Block], setting: str) -> list[Block]:
+    """By the runs' names or numbers, if both sides have the same ones."""
+    for own, theirs in product(_names(blocks), _names(runs)):
+        if len(set(own)) == len(runs) and set(own) == set(theirs):
+            named = dict(zip(own, blocks, strict=True))
+            return [named[name] for name in theirs]
+    _doubt_order(runs, blocks, setting)
     return list(blocks)
 
 
-def _by_place(blocks: Sequence[Block], origins: Origins, setting: str) -> Ints:
+def _by_place(blocks: Sequence[Block], runs: Sequence[Block], plan: Timeline, setting: str) -> Ints:
     """The ends of the runs here and in the data must agree, wherever both have several."""
-    plan, sizes = origins.timeline, origins.timeline.sizes
-    ends = set(np.cumsum([len(each.rows) for each in blocks]).tolist())
-    theirs = set(np.cumsum(sizes).tolist()) - {0}
+    ends, theirs = (
+        set(np.cumsum([len(each.rows) for each in side]).tolist()) - {0} for side in (blocks, runs)
+    )
     if max(ends) == max(theirs) and (ends <= theirs or theirs <= ends):
         file, frame = plan.located(np.arange(plan.lengths.sum()))
-        return np.concatenate([each.rows for each in blocks])[
-            (sizes.cumsum() - sizes)[file] + frame
-        ]
+        starts = plan.sizes.cumsum() - plan.sizes
+        return np.concatenate([each.rows for each in blocks])[starts[file] + frame]
     what = (
         f"There are {max(ends):,} rows in {len(blocks):,} runs, but the data have "
-        f"{max(theirs):,} frames in {len(sizes):,}"
+        f"{max(theirs):,} frames in {len(runs):,}"
     )
-    if len(blocks) == len(sizes):
-        run = next(i for i, each in enumerate(blocks) if len(each.rows) != sizes[i])
-        what = (
-            f"{blocks[run].path} has {len(blocks[run].rows):,} rows, but {origins.files[run]} has "
-            f"{sizes[run]:,} frames"
+    if len(blocks) == len(runs):
+        own, run = next(
+            x for x in zip(blocks, runs, strict=True) if len(x[0].rows) != len(x[1].rows)
         )
+        what = f"{own} has {len(own.rows):,} rows, but {run} has {len(run.rows):,} frames"
     raise InputError(
         f"{setting}: {what}. Give one row for each frame, before `skip` and `stride`, or a row at "
         "the time of each."
@@ -98,13 +136,16 @@ def _rows_at(times: Floats, block: Block, interval: float) -> Ints:
     return np.where(np.abs(block.times[at] - times) <= allowed, block.rows[at], -1)
 
 
-def _by_time(blocks: Sequence[Block], origins: Origins, interval: float) -> Ints | None:
+def _by_time(
+    blocks: Sequence[Block], runs: Sequence[Block], plan: Timeline, interval: float
+) -> Ints | None:
     """None if the frames have no times, or if it is not clear which rows belong to which run."""
-    plan, times = origins.timeline, origins.timeline.times()
-    if not len(times):
+    if not len(times := plan.times()):
         return None
-    owners = {len(plan.lengths): plan.pieces[:, 0], len(plan.sizes): plan.pieces[:, 1]}
-    owners[1] = 0 * plan.pieces[:, 0]
+    trajectory, file, first = plan.pieces[:, :3].T
+    ends = np.cumsum([len(each.rows) for each in runs])
+    run = ends.searchsorted((plan.sizes.cumsum() - plan.sizes)[file] + first, "right")
+    owners = {len(plan.lengths): trajectory, len(plan.sizes): file, len(runs): run, 1: 0 * run}
     for parts in (blocks, _cut_at_restarts(blocks)):
         if len(parts) not in owners:
             continue
@@ -125,21 +166,21 @@ def paired(
 
     `in_ps` says that the table's times are known to be in ps.
     """
-    plan = origins.timeline
-    if len(blocks) == len(origins.files) > 1:
-        blocks = _in_order_of(origins.files, blocks, setting)
+    plan, runs = origins.timeline, _runs_of(origins)
+    if len(blocks) == len(runs) > 1:
+        blocks = _in_order_of(runs, blocks, setting)
     steps = np.concatenate([[]] + [np.diff(x.times) for x in blocks if x.times is not None])
     timed = all(each.times is not None for each in blocks) and (steps > 0).any()
     interval = float(np.median(steps[steps > 0])) if timed else np.nan
-    by_time = _by_time(blocks, origins, interval) if timed else None
+    by_time = _by_time(blocks, runs, plan, interval) if timed else None
     if by_time is None:
-        return _by_place(blocks, origins, setting), "row by row"
+        return _by_place(blocks, runs, plan, setting), "row by row"
 
     found, alike = np.mean(by_time >= 0), np.isclose(plan.intervals, interval, rtol=SLACK).any()
     # Steps of 1 count frames, and programs differ in whether they start at 0 or at 1.
     one_clock = (in_ps and plan.timestep > 0) or (alike and interval != 1)
     try:
-        by_place = _by_place(blocks, origins, setting)
+        by_place = _by_place(blocks, runs, plan, setting)
     except InputError:
         spans = by_time.max() >= MOST * (sum(len(each.rows) for each in blocks) - 1)
         if found < MOST or not (one_clock or spans):
