@@ -85,6 +85,36 @@ def test_weights_are_paired_with_frames_by_time(finer, offset):
     assert sorted(result.populations) == pytest.approx([0.05, 0.95], abs=0.01)
 
 
+def colvar(name, sides, first=0):
+    """Five rows for each frame. Those between the frames show the other side."""
+    side = np.where(np.arange(5 * len(sides)) % 5, 1 - sides.repeat(5), sides.repeat(5))
+    value = side + np.random.default_rng(0).normal(0, 0.05, len(side))
+    table = np.column_stack([2 * np.arange(len(side)), value, np.log(1 + 3 * side)])
+    np.savetxt(name, table[first:], header="FIELDS time d opes.bias", comments="#! ")
+
+
+@pytest.mark.parametrize(("bias", "rare"), [(None, 0.5), ("opes.bias kT", 0.2)])
+def test_features_that_were_written_more_often_than_the_frames(bias, rare):
+    sides = np.arange(600) // 20 % 2
+    saved("md.xtc", sides)
+    colvar("COLVAR", sides)
+    keys = QUICK | {"features": "COLVAR", "bias": bias, "lag": 1, "states": 2}
+    result = hneg.fit(trajectories="md.xtc", topology="top.pdb", **keys)
+    (found,) = result.macrostate_trajectories
+    assert np.array_equal(found == found[0], sides == 0)
+    assert result.populations[found[0]] == pytest.approx(rare, abs=0.01)
+
+
+def test_a_frame_without_features_must_be_left_out():
+    saved("md.xtc", sides := np.arange(100) // 20 % 2)
+    colvar("COLVAR", sides, first=1)
+    with pytest.raises(InputError, match="COLVAR has no row at the time of frame 0 of md"):
+        _ = Recipe(["md.xtc"], "top.pdb", ["COLVAR"]).timeline
+    recipe = Recipe(["md.xtc"], "top.pdb", ["COLVAR"], skip=1)
+    (chunk,) = recipe.chunks(0, recipe.timeline.frames(0))
+    assert chunk[:, 0].tolist() == list(range(10, 1000, 10))
+
+
 WINDOWS = range(12)
 AS_TEXT = sorted(WINDOWS, key=str)  # 0, 1, 10, 11, 2, ...
 

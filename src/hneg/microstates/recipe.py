@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,10 +15,10 @@ from hneg.chemistry.equivalence import turns_of_ring
 from hneg.chemistry.selection import in_words, polymer, select_atoms, warn_of_left_out
 from hneg.chemistry.torsions import torsion_atoms
 from hneg.density.cloud import Cloud
-from hneg.errors import InputError
 from hneg.findings import warn
 from hneg.io.atomic import PathLike
 from hneg.io.tabular.feature_files import FeatureFiles
+from hneg.io.tabular.observables import ObservableFiles
 from hneg.io.tabular.roles import Roles
 from hneg.io.time.origins import Origins
 from hneg.io.time.timeline import Timeline, describe
@@ -108,13 +108,29 @@ class Recipe:
         if self.arrays and not self.trajectories:
             return self.arrays.timeline(self.skip, self.stride, self.times)
         plan = self.source.timeline
-        for file, frames in enumerate(plan.sizes if self.arrays else ()):
-            if self.arrays and (rows := self.arrays.size(file)) != frames:
-                raise InputError(
-                    f"{self.features[file]} has {rows:,} rows, but {self.trajectories[file]} has "
-                    f"{frames:,} frames. Give one row of features for each frame."
-                )
+        for file in range(len(plan.sizes) if self.arrays else 0):
+            self._rows_of(file, plan.frames(file))  # to fail early
         return plan
+
+    def _rows_of(self, file: int, frames: Ints) -> Ints:
+        """Where the user's features have these frames of a trajectory."""
+        assert self.arrays
+        path = self.trajectories[file]
+        plan = self.source.reader().timeline([path], timed=self.times)
+        if plan.sizes[0] == self.arrays.size(file):
+            return frames
+        origins = Origins(plan, [str(path)])
+        table = ObservableFiles(
+            "", [self.features[file]], origins, self.roles, "features", self.key
+        )
+        return table.rows_at(frames)
+
+    def chunks(self, file: int, frames: Ints) -> Iterator[Floats]:
+        """The user's features for these rising frames."""
+        assert self.arrays
+        return self.arrays.chunks(
+            file, self._rows_of(file, frames) if self.trajectories else frames
+        )
 
     @cached_property
     def origins(self) -> Origins:
@@ -219,7 +235,7 @@ class Recipe:
         else:
             sample = sample_of(self.timeline, self.lag, room)
         if self.arrays:
-            return sample, read_features(sample, self.arrays.chunks, wanted)
+            return sample, read_features(sample, self.chunks, wanted)
         atoms = np.unique(np.concatenate([each.atoms for each in wanted]))
         local = [each.within(atoms) for each in wanted]
         return sample, read_features(sample, chunks_of(self.source, atoms), local, threads)
@@ -328,9 +344,7 @@ class Recipe:
     ) -> tuple[Ints, Floats]:
         """`assign`, with any function from the rule's features to labels."""
         if self.arrays:
-            chunks = (
-                x for file, frames in enumerate(used) for x in self.arrays.chunks(file, frames)
-            )
+            chunks = (x for file, frames in enumerate(used) for x in self.chunks(file, frames))
             labels = [label(rule.features.of(chunk)) for chunk in chunks]
             return np.concatenate([np.empty(0, np.int32), *labels]), np.empty((0, 2), np.float32)
         atoms = rule.features.atoms

@@ -105,7 +105,6 @@ class _Surveyor:
         self.traits = traits_of(molecule, found, self.described)
 
     def read_features(self, recipe: Recipe, rule: Rule) -> None:
-        assert recipe.arrays
         columns = self.material.features
         named = [axis.quantity for axis in self.material.axes if axis.quantity in columns]
         wide: Measures = {
@@ -113,7 +112,7 @@ class _Surveyor:
             "named": lambda rows: rows[:, [columns[each] for each in named]],
         }
         close: Measures = {"all": lambda rows: rows[:, list(columns.values())]}
-        found = sample.measure(self.sample, self.where, recipe.arrays.chunks, wide, close)
+        found = sample.measure(self.sample, self.where, recipe.chunks, wide, close)
         self._slow_by_tica(found["slow"], rule)
         self.values |= dict(zip(named, found["named"].T, strict=True))
         if not self.traits:

@@ -8,6 +8,7 @@ import numpy as np
 
 from hneg.arraytypes import Floats, Ints
 from hneg.errors import InputError
+from hneg.findings import gathering
 from hneg.io.arrays import format_of
 from hneg.io.atomic import PathLike
 from hneg.io.files import reading
@@ -82,6 +83,19 @@ class ObservableFiles(FeatureFiles):
         if not self._timed and done == self._origins.timeline.sizes.sum():
             blocks = [each._replace(times=None) for each in blocks]
         return paired(blocks, self._origins, self._setting, in_ps)
+
+    def rows_at(self, frames: Ints) -> Ints:
+        """The rows of these frames, if the data are one file. Each must have one."""
+        plan = self._origins.timeline
+        rows = np.full(plan.sizes[0], -1)
+        with gathering(aloud=False):  # the frames that lack one may not be asked for
+            rows[plan.located(np.arange(plan.lengths.sum()))[1]] = self.pairing[0]
+        if len(lacking := frames[rows[frames] < 0]):
+            raise InputError(
+                f"{self._setting}: {self.files[0]} has no row at the time of frame {lacking[0]:,} "
+                f"of {self._origins.files[0]}. Give one for each frame, or leave that frame out."
+            )
+        return rows[frames]
 
     @cached_property
     def named(self) -> Columns:
