@@ -44,6 +44,15 @@ def test_the_ends_are_those_of_the_slowest_process(given, expected):
     assert ends(slowest, pi, **given) == ends(-slowest, pi, **given) == expected
 
 
+def test_a_rare_states_process_is_not_named_after_a_large_state_that_follows_along():
+    """As in alanine dipeptide, whose slowest process is not much slower than its second."""
+    flux = np.array([[0, 130, 4], [130, 0, 4], [4, 4, 0]]) / 10_000
+    matrix, _ = rate_chain(flux, np.array([0.83, 0.16, 0.01]))
+    result = hneg.lump([walk(np.random.default_rng(0), matrix, 200_000)], lag=1, states=3)
+    table = result.tables["timescales"]
+    assert table[["from_states", "to_states"]].to_numpy().tolist() == [["0", "2"], ["0", "1"]]
+
+
 def test_an_end_that_is_no_state_is_refused():
     with pytest.raises(hneg.InputError, match=r"target names state 2, but .* are 0 to 1"):
         ends(np.array([-1, 1]), np.array([0.5, 0.5]), target=[2])

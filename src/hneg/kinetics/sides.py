@@ -19,16 +19,18 @@ def sides(contrast: Floats) -> tuple[list[int], list[int]]:
 
 
 def contrasts(joined: Joined) -> Floats:
-    """For each process, the population that it moves from and to each state, (M - 1, M).
+    """For each process, the states that it leads from and to, (M - 1, M). They sum to -1 and 1.
 
-    This is its left eigenvector, scaled to take 1 from the side that it leads from and to add 1 to
-    the other. It leads to the rarer side, or out of a part that is only left.
+    It leads to the rarer side, or out of a part that is only left. A state that it leads from
+    weighs as the population that it gives. One that it leads to weighs as its part in the process,
+    as it does for the crossings. Otherwise a large bystander would hide a rare state's motion.
     """
     pi, found = joined.populations, np.zeros((len(joined.processes), len(joined.populations)))
     for row, process in zip(found, joined.processes, strict=True):
-        moved = pi * (process.vector - pi @ process.vector)
-        row[:] = moved / moved[moved > 0].sum()
-        start, end = sides(row)
+        vector = process.vector - pi @ process.vector
+        start, end = sides(pi * vector / np.sum(pi * np.maximum(vector, 0)))
         if process.place < 0 or pi[end].sum() > pi[start].sum():
-            row *= -1
+            vector = -vector
+        gives, takes = pi * np.maximum(-vector, 0), pi * np.maximum(vector, 0) ** 2
+        row[:] = takes / takes.sum() - gives / gives.sum()
     return found
