@@ -9,6 +9,7 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -48,7 +49,9 @@ class Canvas(Figure):
 
 def canvas(width: float, height: float) -> Figure:
     layout = ConstrainedLayoutEngine(rect=(0.01, 0, 0.98, 1))
-    return Canvas(figsize=(width, height), dpi=250, layout=layout)
+    figure = Canvas(figsize=(width, height), dpi=250, layout=layout)
+    FigureCanvasAgg(figure)  # or each text that is measured keeps a whole picture of its own
+    return figure
 
 
 def colour(macrostate: float, foreign: bool = False) -> Any:
