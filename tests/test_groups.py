@@ -14,6 +14,7 @@ from hneg import InputError
 from hneg.chemistry.matching import counterparts
 from hneg.cli import main
 from hneg.config.study import load
+from hneg.groups.differences import Estimates, differences
 from hneg.groups.features import common_features
 from hneg.groups.microstates import shared_microstates
 from hneg.markov.counts import count_matrix
@@ -37,7 +38,7 @@ def folder(tmp_path, monkeypatch):
 def test_equal_systems_seldom_differ_and_a_planted_change_is_named():
     tables = [compared(*planted_pair(seed, 20_000)[0])[0] for seed in range(6)]
     quiet = [
-        sentences(x, "a", {}) == ["No difference between b and a exceeds the noise."]
+        sentences(x, "a", {}) == ["No difference between a and b exceeds the noise."]
         for x in tables
     ]
     assert sum(quiet) >= 5
@@ -87,7 +88,38 @@ def test_systems_that_share_nothing_are_not_said_to_differ_for_sure():
     table, macrostates = compared([rng.integers(0, 5, 2000)], [rng.integers(5, 10, 2000)])
     assert list(macrostates.values()) == [0] * 5 + [1] * 5
     assert not table["differs"].any()
-    assert "cannot tell that from chance" in sentences(table, "a", {})[0]
+    assert "cannot tell that from chance" in sentences(table, "a", {})[-1]
+
+
+def with_populations(*populations, margin=np.nan):
+    found, sound = {}, (np.zeros(3, bool), np.zeros(3, bool), np.zeros((3, 3), bool))
+    for name, own in zip("abcd", populations, strict=False):
+        shares = np.outer([1, 1 - margin, 1 + margin], own)
+        rates = np.full((3, 3), np.nan), np.full((3, 3, 3), np.nan)
+        found[name] = Estimates(shares, *rates, 1e4, "ns", sound)
+    return differences(found)
+
+
+def test_counts_alone_name_their_largest_changes_as_untested():
+    table = with_populations([0.6, 0.394, 0.006], [0.5, 0.403, 0.097], [0.59, 0.405, 0.005])
+    assert sentences(table, "a", {}) == [
+        "The largest changes in b are state 2 from 0.6% to 9.7% and state 0 from 60% to 50%.",
+        "The largest changes in c are state 1 from 39% to 40% and state 2 from 0.6% to 0.5%.",
+        "Without intervals, the changes in b and c are untested, and may be noise.",
+    ]
+
+
+def test_what_holds_for_several_systems_is_said_once():
+    full, lacking = [0.6, 0.39, 0.01], [0.6, 0.4, 0]
+    table = with_populations(full, lacking, full, lacking, margin=0.2)
+    assert sentences(table, "a", {}) == [
+        "No difference between a and b, c or d exceeds the noise.",
+        "State 2 holds 1% in a, and b and d never visit it. These data cannot tell that from "
+        "chance.",
+    ]
+    assert sentences(table, "a", {"a": True}) == [
+        "b, c and d cannot be compared with a, as the verdict on a is bad."
+    ]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """A group's differences in sentences."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,6 +18,12 @@ from hneg.workflow.job import read_notes
 MOST_SAID = 3  # differences of each kind, for each system
 MOST_UNTESTED = 2
 Doubted = Collection[tuple[str, int]]  # systems and states whose population should not be quoted
+BAD_REFERENCE = "{all} cannot be compared with {reference}, as the verdict on {reference} is bad."
+BAD_OWN = "{all} cannot be compared with {reference}, as the verdict on {all} is bad."
+ONE_STATE = "The group has only one state, so there is nothing to compare."
+UNTESTED = "Without intervals, the changes in {all} are untested, and may be noise."
+NO_DIFFERENCE = "No difference between {reference} and {any} exceeds the noise."
+RATES_ALONE = "No change of a population in {any} exceeds the noise."
 
 
 def ranged(row: Row, unit: str = "", sign: str = "") -> str:
@@ -49,14 +56,21 @@ def _surest(rows: pd.DataFrame) -> list[Row]:
     return sorted(found, key=distance, reverse=True)[:MOST_SAID]
 
 
+def _lacking(shares: pd.DataFrame, reference: str, doubted: Doubted) -> str:
+    """From the rows of one state's population, in each of which one side has never seen it."""
+    state, held = shares["macrostate"].iloc[0], {reference: shares["in_reference"].iloc[0]}
+    held |= dict(zip(shares["system"], shares["in_system"], strict=True))
+    has = [f"{share(x, name, state, doubted)} in {name}" for name, x in held.items() if x]
+    lacks = [name for name, x in held.items() if not x]
+    visit = "visits" if len(lacks) == 1 else "visit"
+    return f"State {state} holds {listed(has)}, and {listed(lacks)} never {visit} it."
+
+
 def _of_states(rows: pd.DataFrame, reference: str, name: str, doubted: Doubted) -> list[str]:
-    shares, said = rows[rows["quantity"] == "population"].set_index("macrostate"), []
-    energies = rows[rows["quantity"] == "free_energy"]
-    surest = _surest(energies)
-    unseen = energies[energies["value"].isna() & ~energies["differs"]].to_dict("records")
-    for row in surest + unseen[:MOST_SAID]:
-        state = row["macrostate"]
-        before, after = shares.loc[state, ["in_reference", "in_system"]]
+    shares, said = rows[rows["quantity"] == "population"], []
+    for row in _surest(rows[rows["quantity"] == "free_energy"]):
+        own = shares[shares["macrostate"] == (state := row["macrostate"])]
+        before, after = own[["in_reference", "in_system"]].iloc[0]
         was, now = share(before, reference, state, doubted), share(after, name, state, doubted)
         if before and after and max(before, after) < 1:
             way, energy = "falls" if after < before else "rises", ranged(row, " kT", "+")
@@ -65,13 +79,18 @@ def _of_states(rows: pd.DataFrame, reference: str, name: str, doubted: Doubted) 
                 f"Its free energy changes by {energy}."
             )
         elif bool(before) != bool(after):
-            has, lacks = (reference, name) if before else (name, reference)
-            doubt = "" if row["differs"] else " These data cannot tell that from chance."
-            said.append(
-                f"State {state} holds {was if before else now} in {has}, and {lacks} never "
-                f"visits it.{doubt}"
-            )
+            said.append(_lacking(own, reference, doubted))
     return said
+
+
+def _by_chance(table: pd.DataFrame, reference: str, doubted: Doubted) -> list[str]:
+    """The states that some systems never visit, where that may be for want of sampling."""
+    shares = table[(table["quantity"] == "population") & ~table["differs"]]
+    unseen = shares[(shares["in_reference"] > 0) != (shares["in_system"] > 0)]
+    said = [_lacking(rows, reference, doubted) for _, rows in unseen.groupby("macrostate")]
+    if not said:
+        return []
+    return [" ".join([*said[:MOST_SAID], "These data cannot tell that from chance."])]
 
 
 def _largest(rows: pd.DataFrame, reference: str, name: str, doubted: Doubted) -> list[str]:
@@ -104,26 +123,26 @@ def sentences(
     table: pd.DataFrame, reference: str, spoilt: Mapping[str, bool], doubted: Doubted = ()
 ) -> list[str]:
     """`spoilt` says of each system whether its verdict is bad."""
-    said, untested = [], False
+    said, alike = [], defaultdict[str, list[str]](list)  # what holds for several is said once
     for name, rows in table.groupby("system", sort=False):
-        if bad := [each for each in (reference, name) if spoilt.get(each)]:
-            said.append(
-                f"{name} cannot be compared with {reference}, as the verdict on {bad[0]} is bad."
-            )
+        if spoilt.get(reference) or spoilt.get(name):
+            alike[BAD_REFERENCE if spoilt.get(reference) else BAD_OWN].append(name)
+            table = table[table["system"] != name]
             continue
         said += _of_states(rows, reference, name, doubted) + _of_rates(rows, name)
-        if rows.loc[rows["quantity"] == "population", "macrostate"].size == 1:
-            said.append(
-                f"{name} and {reference} have only one state, so there is nothing to compare."
-            )
+        shares = rows[rows["quantity"] == "population"]
+        if len(shares) == 1:
+            alike[ONE_STATE].append(name)
         elif rows.loc[rows["value"].notna(), "low"].isna().all():
             said += _largest(rows, reference, name, doubted)
-            untested = True
+            alike[UNTESTED].append(name)
         elif not rows["differs"].any():
-            said.append(f"No difference between {name} and {reference} exceeds the noise.")
-        elif not rows.loc[rows["quantity"] == "population", "differs"].any():
-            said.append(f"No change of a population in {name} exceeds the noise.")
-    return said + ["Without intervals, these changes are untested, and may be noise."] * untested
+            alike[NO_DIFFERENCE].append(name)
+        elif not shares["differs"].any():
+            alike[RATES_ALONE].append(name)
+    for text, names in alike.items():
+        said.append(text.format(reference=reference, all=listed(names), any=listed(names, "or")))
+    return said + _by_chance(table, reference, doubted)
 
 
 class Comparison(NamedTuple):
