@@ -1,5 +1,6 @@
 """Planted systems as a group, without the workflow."""
 
+import string
 import warnings
 
 import numpy as np
@@ -15,14 +16,14 @@ from planted import rate_chain, walk
 SIZE = 5  # microstates in a planted state
 
 
-def planted_pair(seed, frames=40_000, change=0.0):
-    """Two sets of runs, of which the second has one state `change` kT higher; and that state."""
+def planted_pair(seed, frames=40_000, change=0.0, variants=1):
+    """Sets of runs, with one state `change` kT higher in all but the first; and that state."""
     rng = np.random.default_rng(seed)
     states = rng.integers(3, 6)
     populations, raised = rng.dirichlet(np.full(states, 5.0)), rng.integers(states)
     flux = np.triu(rng.uniform(2e-4, 1e-3, (states, states)), 1)
     found = []
-    for shift in (0, change):
+    for shift in (0, *[change] * variants):
         own = populations * np.exp(-shift * (np.arange(states) == raised))
         matrix = rate_chain((flux + flux.T) / own.sum(), own / own.sum())[0]
         paths = [
@@ -38,7 +39,7 @@ def compared(*systems):
     members, estimates = [Member(count_transitions(each, 1), each) for each in frames], {}
     with warnings.catch_warnings(action="ignore"):
         counts, shared = shared_states(members)
-        for name, (own, microstates, _) in zip("abc", members, strict=False):
+        for name, (own, microstates, _) in zip(string.ascii_lowercase, members, strict=False):
             macrostates, visited = own_states(own, counts.names, shared)
             result = Lumping(
                 own, Partition(macrostates[own.active]), "refined", microstates=microstates
