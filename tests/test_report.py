@@ -59,7 +59,7 @@ def test_the_page_has_the_tables_numbers(results):
     slowest = pd.read_csv(results.folder / "timescales.csv").iloc[0]
     assert slowest["unit"] == "ps"
     assert f"has a timescale of {slowest['value'] / 1000:.3g} ns" in text
-    assert not re.search(r"\d,\d{3} ps|\bnan\b|\bNone\b|[a-z]\.[A-Z][a-z]", text)
+    assert not re.search(r"\d,\d{3} ps|\bnan\b|\bNone\b|[a-z]\.[A-Z][a-z]|`", text)
     said = verdict(results)
     assert f"The slowest process ({results.motions[1]}; states " in said.found
     assert re.fullmatch(r"\w+\d [φψ] turns .*", results.motions[1])
@@ -73,6 +73,12 @@ def test_the_page_has_the_tables_numbers(results):
     assert set(re.findall(r'class="chip" style="background: (#\w+)[^>]*>(\d+)', page)) == {
         (palette.hex_colour(state), str(state)) for state in range(3)
     }
+
+
+def test_a_key_in_a_warning_is_set_as_code(results, monkeypatch):
+    monkeypatch.setattr("hneg.report.page.Results", lambda *_: results)
+    results.warnings = ["Set `lag` of <b>.xtc."]
+    assert "Set <code>lag</code> of &lt;b&gt;.xtc." in render(load(["my.yaml"]))
 
 
 def test_a_value_that_may_not_be_quoted_is_marked_wherever_it_is(results, monkeypatch):

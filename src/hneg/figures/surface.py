@@ -86,7 +86,7 @@ def draw_surface(
             aspect="auto",
             interpolation="none",
             vmin=0,
-            vmax=highest,
+            vmax=max(highest or np.nanmax(energy), 1),  # a few frames make a flat surface
         )
         if key:
             axes.figure.colorbar(image, ax=axes, label="Free energy (kT)", aspect=28, pad=0.02)

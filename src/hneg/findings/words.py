@@ -11,6 +11,13 @@ def listed(items: Iterable[Any], word: str = "and") -> str:
     return f"{', '.join(first)} {word} {last}" if first else last
 
 
+def plural(count: float, noun: str) -> str:
+    """Such as "1 copy" or "1,200 copies"."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,.0f} {noun[:-1] + 'ies' if noun.endswith('y') else noun + 's'}"
+
+
 def named_states(states: Sequence[int | str], most: int = 6) -> str:
     """Such as "state 3", "states 1 and 2" or, of many, "9 states"."""
     if len(states) > most:

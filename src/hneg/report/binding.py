@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from hneg.binding.measure import molar
 from hneg.binding.tables import POSE
-from hneg.findings.words import listed, named_states
+from hneg.findings.words import listed, named_states, plural
 from hneg.report.results import Results, Row
 from hneg.tables.numbers import duration, number, percent
 
@@ -56,7 +56,7 @@ def _sentence(row: Row) -> str:
     if math.isnan(row["value"]):
         return f"{text}, which is only a bound."
     if event := EVENTS.get(row["quantity"]):
-        text += f", from {row['events']:,.0f} {event}{'s' * (row['events'] != 1)}"
+        text += f", from {plural(row['events'], event)}"
     return f"{text}." if row["quotable"] else f"{text}. Do not quote it: {row['doubt']}."
 
 
@@ -108,7 +108,7 @@ def _where(results: Results, sites: list[dict[str, Any]]) -> str:
 
 def _conditions(results: Results) -> str:
     facts, lacking = results.facts["binding"], []
-    copies = f"{facts['copies']} cop{'ies' if facts['copies'] > 1 else 'y'} of the partner"
+    copies = f"{plural(facts['copies'], 'copy')} of the partner"
     if not facts["free"]:
         said = "Without free frames there is no k_on and no free energy."
     elif facts["no_volume"]:

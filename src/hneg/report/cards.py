@@ -37,7 +37,9 @@ def _plot(row: Row, bins: pd.DataFrame) -> dict[str, Any]:
         return plot | {"shares": (row["value"], row["elsewhere"])}
     highest, centres = bins[["share", "elsewhere"]].to_numpy().max(), bins["bin"].to_numpy()
     half = (centres[1] - centres[0]) / 2
-    ticks = np.linspace(centres[0] - half, centres[-1] + half, 3).round(9)
+    # Digits that the width of the plot cannot show would only make the ticks collide.
+    decimals = 2 - math.floor(math.log10(half * len(centres)))
+    ticks = np.linspace(centres[0] - half, centres[-1] + half, 3).round(decimals)
     degrees = "°" if row["unit"] == "degrees" else ""
     return plot | {
         "outlines": [_outline(bins[column], highest) for column in ("share", "elsewhere")],

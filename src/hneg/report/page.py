@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from markupsafe import Markup, escape
 
 from hneg import __version__
 from hneg.config import catalogue
@@ -15,6 +16,7 @@ from hneg.config.bundle import ROOT
 from hneg.config.study import Study
 from hneg.config.system import by_density, has_stability, has_structures
 from hneg.figures import palette
+from hneg.findings.words import plural
 from hneg.io.tables import read_csv
 from hneg.kinetics.crossings import FEW
 from hneg.kinetics.parts import PLAIN
@@ -105,6 +107,11 @@ def _paper(study: Study) -> dict[str, Any] | None:
     }
 
 
+def _coded(text: str) -> Markup:
+    """Sentences that the terminal shares have their keys in backticks."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
 def render(study: Study) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(TEXTS),
@@ -116,7 +123,9 @@ def render(study: Study) -> str:
     environment.filters.update(
         number=numbers.number, percent=numbers.percent, timed=numbers.timed, briefly=numbers.briefly
     )
+    environment.filters.update(coded=_coded)
     environment.globals.update(
+        plural=plural,
         duration=numbers.duration,
         colour=palette.hex_colour,
         ink=palette.ink,

@@ -4,6 +4,7 @@ import textwrap
 from pathlib import Path
 
 from hneg.config.study import Study
+from hneg.findings.words import plural
 from hneg.io.tables import read_csv
 from hneg.report.binding import binding
 from hneg.report.groups import comparison
@@ -30,8 +31,8 @@ def _fitted(blocks: list[list[str]], room: int, what: str) -> list[str]:
     for done, block in enumerate(blocks):
         is_last = done + 1 == len(blocks)
         if len(lines) + len(block) > (room if is_last else room - 1):
-            rest = f"{len(blocks) - done} more" if done else len(blocks)
-            return [*lines, f"The report has {rest} {what}."]
+            rest = plural(len(blocks) - done, f"more {what}" if done else what)
+            return [*lines, f"The report has {rest}."]
         lines += block
     return lines
 
@@ -59,12 +60,12 @@ def _states(results: Results, room: int) -> list[str]:
     if any(state["sentence"] for state in results.states):
         heading += "  what sets it apart"
     legend = [f"{LEGEND} The report says why."] if any(MARK in x for x in starts) else []
-    return [heading, *_fitted(blocks, room - 1 - len(legend), "states"), *legend]
+    return [heading, *_fitted(blocks, room - 1 - len(legend), "state"), *legend]
 
 
 def _system(results: Results, room: int) -> list[str]:
     said = verdict(results)
-    warnings = _fitted(_warnings(results.warnings), room // 3, "warnings")
+    warnings = _fitted(_warnings(results.warnings), room // 3, "warning")
     opening = _wrapped(f"{results.title}: {said.found}")
     opening += [line for x in results.selected.items() for line in _wrapped(": ".join(x), "  ")]
     if weighting := results.facts.get("weighting"):
@@ -97,7 +98,7 @@ def _of_paper(results: Path, systems: list[Results]) -> list[str]:
     warnings = [
         block for each in systems for block in _warnings(each.warnings_of(["hneg"]), each.name)
     ]
-    lines = _fitted(warnings, max(MOST_LINES - len(claims), 2) // 2, "warnings")
+    lines = _fitted(warnings, max(MOST_LINES - len(claims), 2) // 2, "warning")
     return [*lines, "", *claims] if lines else claims
 
 
@@ -110,9 +111,9 @@ def summary(study: Study) -> str:
     else:
         said = {each.title: verdict(each) for each in systems}
         blocks = [_wrapped(f"{name}: {x.found} {x.trust}", indent=2) for name, x in said.items()]
-        lines = [*_fitted(blocks, 2 * MOST_LINES // 3, "systems"), ""]
+        lines = [*_fitted(blocks, 2 * MOST_LINES // 3, "system"), ""]
         warnings = [block for each in systems for block in _warnings(each.warnings, each.name)]
-        lines += _fitted(warnings, MOST_LINES - len(lines), "warnings")
+        lines += _fitted(warnings, MOST_LINES - len(lines), "warning")
     by_name = {each.name: each for each in systems}
     for name, members in study.groups.items():
         found = comparison(Path(study.results), name, [by_name[each] for each in members])

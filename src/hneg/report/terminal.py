@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from hneg.findings.words import plural
 from hneg.tables.numbers import LEGEND, between, duration, number, timed, with_doubt
 
 MOST_TIMESCALES, MOST_STATES, MOST_PASSAGES = 5, 20, 6
@@ -62,12 +63,15 @@ def features_sentence(row: Mapping[str, Any]) -> str:
     what = f"{row['number']:,} {row['features'].removeprefix('all-')}"
     what = what.replace("mixed", "torsions and distances")
     if row["features"] == "arrays":
-        what = f"your {row['number']:,} features ({textwrap.shorten(str(row['columns']), 80)})"
+        what = (
+            f"your {plural(row['number'], 'feature')} ({textwrap.shorten(str(row['columns']), 80)})"
+        )
     angles = row.get("angles") if isinstance(row.get("angles"), str) else ""
-    how = f"principal components of {what}"
+    how = f"{plural(row['dimensions'], 'principal component')} of {what}"
     if row.get("lag", 0) > 0:
-        how = f"TICA coordinates of {what}, at a lag of {row['lag']:.0f}"
-    sentence = f"The microstates come from k-means on {row['dimensions']:.0f} {how}."
+        how = f"{plural(row['dimensions'], 'TICA coordinate')} of {what}"
+        how += f", at a lag of {row['lag']:.0f}"
+    sentence = f"The microstates come from k-means on {how}."
     return sentence + (
         f" These were read as angles: {textwrap.shorten(angles, 80)}." if angles else ""
     )
