@@ -182,6 +182,11 @@ def test_bad_matrix_market(tmp_path, body, message):
         read_counts([path], 1)
 
 
+def test_digits_of_another_script_are_named(tmp_path):
+    with pytest.raises(InputError, match="Line 1: '\uff15' is not a number"):
+        read_counts([written(tmp_path, "\uff15,3\n3,40\n", "a.csv")], 1)
+
+
 def test_patterns_are_in_natural_order_without_repeats(tmp_path):
     folder = tmp_path / "a [b]"
     folder.mkdir()

@@ -63,9 +63,8 @@ def features_sentence(row: Mapping[str, Any]) -> str:
     what = f"{row['number']:,} {row['features'].removeprefix('all-')}"
     what = what.replace("mixed", "torsions and distances")
     if row["features"] == "arrays":
-        what = (
-            f"your {plural(row['number'], 'feature')} ({textwrap.shorten(str(row['columns']), 80)})"
-        )
+        columns = textwrap.shorten(str(row["columns"]), 80)
+        what = f"your {plural(row['number'], 'feature')} ({columns})"
     angles = row.get("angles") if isinstance(row.get("angles"), str) else ""
     how = f"{plural(row['dimensions'], 'principal component')} of {what}"
     if row.get("lag", 0) > 0:

@@ -106,7 +106,7 @@ class Table:
         lines = [(n, line.split()) for n, line in enumerate(self.body.split("\n"), self.first_line)]
         for number, cells in lines:
             for cell in cells:
-                if not NUMBER.fullmatch(cell):
+                if not (cell.isascii() and NUMBER.fullmatch(cell)):
                     return InputError(
                         f"Line {number}: {cell[:30]!r} is not a number. Correct it, or start the "
                         "line with #."
