@@ -3,23 +3,28 @@
 import warnings
 from pathlib import Path
 
+import mdtraj
 import numpy as np
 import pandas as pd
 import pytest
 
 import hneg
+import running
 from hneg import InputError, LumpingWarning
 from hneg.chemistry.equivalence import turns_of_ring
 from hneg.chemistry.matching import counterparts
+from hneg.chemistry.selection import select_atoms, warn_of_left_out
 from hneg.cli import main
 from hneg.density.basins import Landscape
 from hneg.density.cloud import Points
 from hneg.groups.differences import Estimates, differences
+from hneg.groups.features import common_features
 from hneg.io.tabular.assignments import read_with_origins
 from hneg.io.tabular.observables import ObservableFiles
 from hneg.io.time.continuity import false_joins
 from hneg.io.time.origins import Origins
 from hneg.microstates.recipe import Recipe
+from peptides import built, moving, peptide
 from toys import hinged, topology_of
 
 QUICK = {"features": "distances", "microstates": 10, "bootstrap": 0}
@@ -195,6 +200,50 @@ def test_chains_are_paired_in_any_order():
     assert residues_in([first, second], [second, first]) == [*range(12, 20), *range(12)]
 
 
+LIGAND = [("MOL", ["C1", "C2", "O1"])]
+
+
+def test_a_ligand_is_matched_wherever_the_file_lists_it():
+    protein = three_letters(LYSOZYME[:8])
+    found = counterparts(topology_of(protein, LIGAND), topology_of(LIGAND, protein))
+    assert found.tolist() == [*range(3, 35), 0, 1, 2]
+
+
+def test_a_model_is_applied_to_chains_in_another_order():
+    sides, rng = np.arange(400) // 20 % 2, np.random.default_rng(0)
+    chains = three_letters(LYSOZYME[:6]), three_letters(LYSOZYME[30:36])
+    parts = hinged(rng, 0 * sides).xyz, hinged(rng, sides).xyz + np.array([0, 1.0, 0])
+    for name, step in (("ab", 1), ("ba", -1)):
+        frames = mdtraj.Trajectory(np.hstack(parts[::step]), topology_of(*chains[::step]))
+        frames.save(f"{name}.xtc")
+        frames[0].save(f"{name}.pdb")
+    result = hneg.fit("ab.xtc", "ab.pdb", **QUICK, lag=1, states=2)
+    result.save("results", "s")
+    assert main(["apply", "results/s", "ba.xtc", "--topology", "ba.pdb", "--out", "new"]) == 0
+    with np.load("new/macrostate_trajectories.npz") as new:
+        assert np.array_equal(new["arr_0"] == new["arr_0"][0], sides == 0)
+
+
+def test_unlike_sequences_of_one_length_share_their_backbone():
+    for name in ("ASP", "PHE"):
+        frames = moving(np.random.default_rng(0), [built(peptide([name] * 7))], np.zeros(50, int))
+        frames.save(f"{name}.xtc")
+        frames[0].save(f"{name}.pdb")
+    recipes = {x: Recipe([f"{x}.xtc"], f"{x}.pdb", "torsions", tica_lag=1) for x in ("ASP", "PHE")}
+    with pytest.warns(LumpingWarning, match="paired in order, by their backbones"):
+        common = common_features(recipes)
+    assert [own[0].number for own in common.candidates] == [12, 12]
+
+
+@pytest.mark.filterwarnings("error")
+def test_hydrogens_that_are_listed_last_are_no_residues_left_out():
+    topology = topology_of(["ALA"] * 3 + [("ALA", ["H", "HA"])] * 3)
+    warn_of_left_out(topology, select_atoms(topology, "heavy"))
+    topology = topology_of(["ALA"] * 3, LIGAND)
+    with pytest.raises(LumpingWarning, match="leaves out 1 MOL"):
+        warn_of_left_out(topology, select_atoms(topology, "heavy"))
+
+
 @pytest.mark.parametrize("start", range(5, 46, 4))
 def test_a_missing_loop_is_one_gap_wherever_it_is(start):
     short = LYSOZYME[:start] + LYSOZYME[start + 10 :]
@@ -241,3 +290,38 @@ def test_a_model_in_radians_assigns_degrees_under_a_name_in_capitals():
     (found,) = hneg.load("results/s").macrostate_trajectories
     with np.load("new/macrostate_trajectories.npz") as new:
         assert np.mean(new[new.files[0]] == found) > 0.99
+
+
+def test_a_group_refuses_a_column_in_two_units():
+    for unit in ("nm", "A"):
+        table = np.column_stack([np.arange(200), np.random.default_rng(0).normal(size=200)])
+        header = f'xaxis label "Time (ps)"\nyaxis label "Distance ({unit})"\ns0 legend "d"'
+        np.savetxt(f"{unit}.xvg", table, header=header, comments="@ ")
+    with pytest.raises(InputError, match="is in nm, and elsewhere in A"):
+        common_features({x: Recipe(features=[f"{x}.xvg"]) for x in ("nm", "A")})
+
+
+@pytest.mark.slow
+def test_one_process_does_not_differ_by_its_stride_or_its_unit_of_angles(tmp_path):
+    rng = np.random.default_rng(0)
+    for name, factor in (("radians", 1), ("degrees", 180 / np.pi)):
+        phi = np.where(np.cumsum(rng.random(30_000) < 0.02) % 2, 1, np.pi)
+        phi = (phi + rng.normal(0, 0.2, len(phi)) + np.pi) % (2 * np.pi) - np.pi
+        np.savetxt(f"{name}.csv", factor * phi, header="phi", comments="")
+    Path("my.yaml").write_text(
+        "groups: {g: [a, b]}\nsystems:\n  a: {features: radians.csv, microstates: 10, lag: 1}\n"
+        "  b: {features: degrees.csv, stride: 2}\n"
+    )
+    running.hneg(tmp_path, "run", "--configfile", "my.yaml", "--", "results/g/differences.csv")
+    table = pd.read_csv("results/g/differences.csv")
+    assert table.query("quantity == 'lifetime'")["value"].tolist() == pytest.approx([1, 1], abs=0.2)
+    assert not table["differs"].any()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("bias", "warned"), [(", bias: opes.bias kT", False), ("", True)])
+def test_a_run_for_tables_alone_warns_of_a_bias_only_if_it_stays(tmp_path, bias, warned):
+    colvar("COLVAR", np.arange(600) // 20 % 2)
+    Path("my.yaml").write_text(f"systems:\n  s: {{features: COLVAR, lag: 1{bias}}}\n")
+    said = running.hneg(tmp_path, "run", "--configfile", "my.yaml", "--", "results/s/states.csv")
+    assert ("opes.bias" in said) == warned
