@@ -24,6 +24,11 @@ def reduced(boxes: Floats) -> Floats:
     return boxes
 
 
+def lengths_of(vectors: Floats) -> Floats:
+    """Along the last axis. NumPy's `norm` is several times slower for so short an axis."""
+    return np.sqrt(np.einsum("...i,...i", vectors, vectors))
+
+
 def nearest_images(vectors: Floats, boxes: Floats) -> Floats:
     """The whole numbers n for which vectors - n @ boxes is shortest.
 
@@ -33,10 +38,10 @@ def nearest_images(vectors: Floats, boxes: Floats) -> Floats:
     images = np.rint(vectors @ inverse)
     # Rounding is exact within half of the box's least height. Longer vectors need a search.
     rest, safe = vectors - images @ boxes, 0.5 / np.linalg.norm(inverse, axis=1).max(axis=1)
-    frame, index = np.nonzero(np.linalg.norm(rest, axis=2) > safe[:, None])
+    frame, index = np.nonzero(lengths_of(rest) > safe[:, None])
     if len(frame):
         options = rest[frame, index][:, None] - (NEIGHBOURS @ boxes)[frame]
-        images[frame, index] += NEIGHBOURS[np.linalg.norm(options, axis=2).argmin(axis=1)]
+        images[frame, index] += NEIGHBOURS[lengths_of(options).argmin(axis=1)]
     return images
 
 

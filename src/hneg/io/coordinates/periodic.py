@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 
 from hneg.arraytypes import Floats, Ints
 from hneg.chemistry.selection import is_heavy, polymer
-from hneg.io.coordinates.boxes import NEIGHBOURS, nearest_images, reduced
+from hneg.io.coordinates.boxes import NEIGHBOURS, lengths_of, nearest_images, reduced
 
 SMALLEST_BOX = 0.8  # nm; programs write a smaller one where there is none
 WINDOW = 40  # an atom is linked to one of this many atoms before it...
@@ -31,7 +31,7 @@ def _spans(xyz: Floats, boxes: Floats, pairs: Ints) -> tuple[Floats, Floats]:
     """For each frame and pair of atoms, the second atom's nearest image, and the distance."""
     vectors = xyz[:, pairs[:, 1]] - xyz[:, pairs[:, 0]]
     images = nearest_images(vectors, boxes)
-    return images, np.linalg.norm(vectors - images @ boxes, axis=2)
+    return images, lengths_of(vectors - images @ boxes)
 
 
 def are_real(boxes: Floats) -> np.ndarray:
