@@ -21,6 +21,7 @@ RIBBON, STICK = 0.085, 0.024  # half widths in nm
 ELEMENTS = {"C": "#e8923a", "N": "#1f4fb3", "O": "#d1342c", "S": "gold"}
 PARTNER = "#d6249f"
 LIGHT = np.array([-0.3, 0.4, 0.87])
+MOST_VECTORS = 1500  # patches of one structure; more make a PDF slow to write and to open
 
 Patch = tuple[Floats, Floats]  # its four corners (4, 3), and its colour
 
@@ -82,9 +83,13 @@ def _cartoon(axes: Axes, table: pd.DataFrame, shade: ScalarMappable) -> None:
     patches = _sticks(table)
     for _, stretch in table[table["item"] == "ribbon"].groupby("id"):
         patches += _ribbon(stretch, shade)
-    patches.sort(key=lambda patch: patch[0][:, 2].mean())
-    outlines, fills = [corners[:, :2] for corners, _ in patches], [rgb for _, rgb in patches]
-    axes.add_collection(PolyCollection(outlines, facecolors=fills, edgecolors="face", lw=0.2))
+    corners = np.reshape([each for each, _ in patches], (-1, 4, 3))
+    fills, order = np.array([rgb for _, rgb in patches]), corners[..., 2].mean(axis=1).argsort()
+    drawn = PolyCollection(
+        list(corners[order, :, :2]), facecolors=fills[order], edgecolors="face", lw=0.2
+    )
+    drawn.set_rasterized(len(patches) > MOST_VECTORS)
+    axes.add_collection(drawn)
     axes.set_aspect("equal")
     axes.axis("off")
 
