@@ -224,6 +224,16 @@ def test_a_model_is_applied_to_chains_in_another_order():
         assert np.array_equal(new["arr_0"] == new["arr_0"][0], sides == 0)
 
 
+def test_a_model_takes_its_own_topology_until_that_has_moved(capsys):
+    saved("md.xtc", np.arange(200) // 20 % 2)
+    hneg.fit("md.xtc", "top.pdb", **QUICK, lag=1).save("results", "s")
+    words = ["apply", "results/s", "md.xtc", "--out", "new"]
+    assert main(words) == 0
+    Path("top.pdb").rename("moved.pdb")
+    assert main(words) == 1
+    assert "Give that of the files with --topology" in capsys.readouterr().err
+
+
 def test_unlike_sequences_of_one_length_share_their_backbone():
     for name in ("ASP", "PHE"):
         frames = moving(np.random.default_rng(0), [built(peptide([name] * 7))], np.zeros(50, int))

@@ -140,7 +140,9 @@ def test_the_second_releases_config_gives_the_same_tables_in_its_old_folder(tmp_
 @pytest.mark.slow
 def test_the_third_releases_config_and_commands_give_the_same_tables(tmp_path):
     shutil.copytree(V3, tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile)
-    hneg(tmp_path, "apply", "results/peptide", "md/run1.xtc", "--out", "applied")
+    # The model knows its topology by the place where it was made, and this is a copy.
+    moved = "--topology", "md/top.pdb"
+    hneg(tmp_path, "apply", "results/peptide", "md/run1.xtc", *moved, "--out", "applied")
     hneg(tmp_path, "run", "--cores", 2, "--configfile", "config.yaml")
     hneg(tmp_path, "lump", "results/peptide/microstates.npz", "--lag", 2, "--out", "lumped")
     words = "--topology", "md/top.pdb", "--microstates", 24, "--out", "clustered"
