@@ -78,6 +78,19 @@ def test_segments_are_joined_only_if_they_continue(continued, runs):
 
 
 @pytest.mark.filterwarnings("ignore::hneg.LumpingWarning")
+@pytest.mark.parametrize(("continued", "runs"), [(True, 1), (False, 8)])
+def test_an_angle_that_wraps_hides_no_jump_between_files(continued, runs):
+    """One basin lies across ±π, and nothing declares the column's period."""
+    rng, names = np.random.default_rng(0), [f"part{number}.csv" for number in range(8)]
+    for number, name in enumerate(names):
+        centre = np.pi if continued or number % 2 else 1.0
+        angle = (rng.normal(centre, 0.1, 50) + np.pi) % (2 * np.pi) - np.pi
+        times = 2 * (50 * number + np.arange(50))
+        pd.DataFrame({"time_ps": times, "x": angle}).to_csv(name, index=False)
+    assert len(Recipe(features=names).timeline.lengths) == runs
+
+
+@pytest.mark.filterwarnings("ignore::hneg.LumpingWarning")
 @pytest.mark.parametrize(("finer", "offset"), [(1, 0), (5, 0), (1, 10)])
 def test_weights_are_paired_with_frames_by_time(finer, offset):
     sides = np.random.default_rng(0).integers(0, 2, 600)

@@ -165,19 +165,24 @@ class FeatureFiles:
         """The columns that show a bias at work."""
         return self._surveyed[1]
 
-    def columns(self) -> Columns:
-        """The features among the columns, and which of them are angles. This reads every file."""
-        kept, declared = self._varying(), self._content(0).periods
-        warn_of_bias(self.biases)
-        indices = np.array(self._indices(), int)[kept]
-        names = [self.names[index] for index in indices]
+    @cached_property
+    def _periods(self) -> Floats:
+        """That of each column of values, or 0 if it is no angle."""
+        names, declared = [self.names[x] for x in self._indices()], self._content(0).periods
         periods = [
             ANGLES.get(
                 self._angles or "", declared.get(name) or _period(name, self._ordered, *extremes)
             )
-            for name, *extremes in zip(names, *(x[kept] for x in self._surveyed[0]), strict=True)
+            for name, *extremes in zip(names, *self._surveyed[0], strict=True)
         ]
-        return Columns(indices, names, np.array(periods))
+        return np.array(periods)
+
+    def columns(self) -> Columns:
+        """The features among the columns, and which of them are angles. This reads every file."""
+        kept = self._varying()
+        warn_of_bias(self.biases)
+        indices = np.array(self._indices(), int)[kept]
+        return Columns(indices, [self.names[index] for index in indices], self._periods[kept])
 
     def period_of(self, index: int, known: float) -> float:
         """That of a column which is an angle elsewhere, with the `known` period.
@@ -277,9 +282,8 @@ class FeatureFiles:
 
         def change(*frames: Frame) -> Floats:
             one, other = (next(self.chunks(x, np.array([row])))[0] for x, row in frames)
-            periods = np.array([each.period or np.inf for each in self.layout.headings])
-            apart = np.abs(one - other)
-            return np.nan_to_num(np.minimum(apart, np.abs(periods - apart)))[self._indices()]
+            apart = np.nan_to_num(np.abs(one - other))[self._indices()]
+            return np.minimum(apart, np.abs(self._periods - apart))
 
         names, unit = [str(file) for file in self.files], " ps" if in_ps else ""
         plan = timeline(parts, names, same, skip, stride, apart=apart, unit=unit, change=change)
