@@ -7,6 +7,7 @@ import mdtraj
 import numpy as np
 import pandas as pd
 import pytest
+from openmm.app import DCDFile, XTCFile
 
 import hneg
 import running
@@ -101,6 +102,67 @@ def test_weights_are_paired_with_frames_by_time(finer, offset):
     np.savetxt("weights.dat", table, header="FIELDS time weight", comments="#! ")
     result = hneg.fit(trajectories="md.xtc", topology="top.pdb", weights="weights.dat", **QUICK)
     assert sorted(result.populations) == pytest.approx([0.05, 0.95], abs=0.01)
+
+
+def rows_for(files, logs, times=True):
+    origins = Recipe(files, "top.pdb", times=times).origins
+    return ObservableFiles("", logs, origins).pairing[0].tolist()
+
+
+def log(name, times):
+    energies = np.random.default_rng(0).normal(size=len(times))
+    pd.DataFrame({"Time (ps)": times, "energy": energies}).to_csv(name, index=False)
+    return name
+
+
+def by_openmm(name, frames):
+    """As its reporters write them, every 2 ps. They take no account of the steps before."""
+    chain = hinged(np.random.default_rng(0), np.zeros(frames, int))
+    chain[0].save("top.pdb")
+    with open(name, "wb") as file:
+        kind, target = (DCDFile, file) if name.endswith("dcd") else (XTCFile, name)
+        writer = kind(target, chain.topology.to_openmm(), 0.002, 1000, 1000)
+        for xyz in chain.xyz:
+            writer.writeModel(xyz.astype(float))
+    return name
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("equilibration", [0, 10, 100, 1000])
+@pytest.mark.parametrize("suffix", ["dcd", "xtc"])
+def test_openmms_frames_and_its_log_belong_together(suffix, equilibration):
+    files = [by_openmm(f"md{part}.{suffix}", 100) for part in (0, 1)]
+    times = equilibration + 2.0 * np.arange(1, 201).reshape(2, 100)
+    logs = [log(f"md{part}.csv", times[part]) for part in (0, 1)]
+    assert rows_for(files[:1], logs[:1]) == list(range(100))
+    assert rows_for(files, logs) == list(range(200))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("finer", "rows"), [(1, 101), (4, 401)])
+def test_a_dcds_first_frame_is_at_its_first_step_and_not_at_zero(finer, rows):
+    found = rows_for([by_openmm("md.dcd", 100)], [log("cv.csv", 2 / finer * np.arange(rows))])
+    assert found == list(range(finer, rows, finer))
+
+
+def test_a_finer_log_is_refused_if_it_may_count_an_equilibration():
+    files, times = [by_openmm("md.dcd", 100)], 0.5 * np.arange(1, 401)
+    with pytest.raises(InputError, match=r"starts at the time 10\.5, .* OpenMM"):
+        rows_for(files, [log("late.csv", 10 + times)])
+    longer = log("longer.csv", 0.5 * np.arange(1, 501))
+    assert rows_for(files, [longer]) == list(range(3, 400, 4))
+
+
+@pytest.mark.parametrize(("interval", "offset"), [(1, 20), (10, 5000)])
+def test_rows_that_are_paired_against_their_times_get_a_warning(interval, offset):
+    """Steps of 1 ps may be a converter's, and times that never meet may be from two clocks."""
+    saved("md.xtc", np.zeros(100, int), interval=interval)
+    times = interval * np.arange(100.0)
+    with pytest.warns(LumpingWarning, match=f"at the time 0 then gets the row at {offset}\\."):
+        assert rows_for(["md.xtc"], [log("late.csv", times + offset)]) == list(range(100))
+    with warnings.catch_warnings(action="error"):
+        assert rows_for(["md.xtc"], [log("same.csv", times)]) == list(range(100))
+        assert rows_for(["md.xtc"], ["late.csv"], times=False) == list(range(100))
 
 
 def colvar(name, sides, first=0):

@@ -304,7 +304,9 @@ class Reader:
         parts = [x for file, path in enumerate(files) for x in self.stretches(path, file, timed)]
         names, units = [str(path) for path in files], {self._in_ps(path) for path in files}
         unit = "" if False in units else " ps"
-        plan = timeline(parts, names, same, skip, stride, unit=unit, change=change)
+        # Programs disagree on what a DCD's first step is after a restart.
+        apart = {file for file, path in enumerate(files) if coordinate_format(path) == ".dcd"}
+        plan = timeline(parts, names, same, skip, stride, apart=apart, unit=unit, change=change)
         # Converters write 0, 1, 2, ... where they know no times.
         if False in units or (plan.timestep == stride and True not in units):
             return plan.changed(timestep=0.0)

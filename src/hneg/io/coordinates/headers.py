@@ -86,7 +86,7 @@ def trr_headers(path: str) -> Headers:
 
 
 def dcd_headers(path: str) -> Headers:
-    """A DCD file has only the length of a step and the steps between frames, once for all."""
+    """A DCD file has only its first step, the steps between frames, and the length of a step."""
     check_dcd(path)
     with mdtraj.open(path) as file:
         frames, atoms = len(file), file.read(1)[0].shape[1]
@@ -101,7 +101,8 @@ def dcd_headers(path: str) -> Headers:
     # LAMMPS writes the step in the simulation's own unit.
     in_ps = numbers[2] > 1 and b"LAMMPS" not in head and STEPS[0] < AKMA * step < STEPS[1]
     interval = float(f"{AKMA * step * max(numbers[2], 1):.6g}")
-    return Headers(atoms, interval * np.arange(frames), in_ps=in_ps)
+    first = numbers[1] / max(numbers[2], 1)
+    return Headers(atoms, interval * (first + np.arange(frames)), in_ps=in_ps)
 
 
 def netcdf_headers(path: str) -> Headers:

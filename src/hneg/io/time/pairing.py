@@ -159,6 +159,35 @@ def _by_time(
     return None
 
 
+def _times_of(blocks: Sequence[Block]) -> Floats:
+    """Those of all the rows, in the order of their files."""
+    order = np.concatenate([each.rows for each in blocks]).argsort()
+    return np.concatenate([each.times for each in blocks])[order]
+
+
+def _lags_behind(plan: Timeline, times: Floats) -> bool:
+    """Whether the frames' clock starts with each file, and ends before the table's `times` do.
+
+    OpenMM's trajectories all start at one interval, while its logs count the equilibration too.
+    """
+    file, frame = plan.located(np.arange(plan.lengths.sum()))
+    step = plan.intervals[file]
+    if not np.allclose(plan.times() / step, frame + 1, rtol=1e-4, atol=SLACK):
+        return False
+    ends = plan.intervals * (plan.sizes + 1)
+    return bool(times.max() > (1 - 1e-6) * np.nanmax(ends))
+
+
+def _doubt_times(rows: Floats, frames: Floats, interval: float, setting: str) -> None:
+    if len(wrong := np.flatnonzero(np.abs(rows - frames) > interval / 2)):
+        warn(
+            "input",
+            f"{setting}: There is a row for each frame, so they are paired in order. But the frame "
+            f"at the time {frames[wrong[0]]:g} then gets the row at {rows[wrong[0]]:g}. Check that "
+            f"they belong together. {IF_WRONG}",
+        )
+
+
 def paired(
     blocks: Sequence[Block], origins: Origins, setting: str, in_ps: bool
 ) -> tuple[Ints, str]:
@@ -177,16 +206,26 @@ def paired(
         return _by_place(blocks, runs, plan, setting), "row by row"
 
     found, alike = np.mean(by_time >= 0), np.isclose(plan.intervals, interval, rtol=SLACK).any()
-    # Steps of 1 count frames, and programs differ in whether they start at 0 or at 1.
+    # Steps of 1 may count frames, and programs differ in whether they start at 0 or at 1.
     one_clock = (in_ps and plan.timestep > 0) or (alike and interval != 1)
+    times = _times_of(blocks)
     try:
         by_place = _by_place(blocks, runs, plan, setting)
     except InputError:
-        spans = by_time.max() >= MOST * (sum(len(each.rows) for each in blocks) - 1)
+        spans = by_time.max() >= MOST * (len(times) - 1)
         if found < MOST or not (one_clock or spans):
             raise
+        if _lags_behind(plan, times) and times.min() > (1 + SLACK) * np.nanmax(plan.intervals):
+            raise InputError(
+                f"{setting}: {blocks[0].path} starts at the time {times.min():g}, and both starts "
+                "and ends after the frames. OpenMM leaves an equilibration out of a trajectory's "
+                "times, but not out of a log's. Correct the times, or give one row for each frame."
+            ) from None
     else:
-        if not (one_clock and alike and found):
+        if not (alike and (in_ps or one_clock)) or _lags_behind(plan, times):
+            return by_place, "row by row"
+        if not (one_clock and found):
+            _doubt_times(times[by_place], plan.times(), interval, setting)
             return by_place, "row by row"
         if found < MOST:
             raise InputError(
