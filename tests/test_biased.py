@@ -169,9 +169,13 @@ GAMD = "# All energy terms are stored in unit of kcal/mol\n# total_nstep,Boost-E
         ("weights: out.traj, log_weights: true", "#! FIELDS time rw", BIAS[0] + 9, "logarithms"),
         ("weights: out.traj, log_weights: false", "#! FIELDS time w", 7 * RIGHT, "plain weights"),
         ("weights: out.traj", "#! FIELDS time w", RIGHT / 500, "plain weights"),
+        ("weights: out.traj", "# time weight", 7 * RIGHT, "plain weights"),
+        ("weights: out.traj", "", RIGHT, "plain weights"),
+        ("weights: out.traj", "", RIGHT / 5000, "plain weights"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.filterwarnings("error")
 def test_what_a_file_says_of_its_weights_is_used(keys, header, values, said):
     weights, how = from_file(keys, header, STEPS, values)
     assert weights == pytest.approx(RIGHT)
@@ -203,6 +207,8 @@ def test_times_are_no_weights(header):
     ("keys", "header", "columns", "kind", "message"),
     [
         ("weights: out.traj", "#! FIELDS time rw", [], "bad_weights", "write logarithms"),
+        ("weights: out.traj", "# time V", [], "input", "or energies for `bias`"),
+        ("weights: out.traj", "", [], "input", "could hold logarithms"),
         ("bias: out.traj", COLVARS, [DTRAJS[0]], "bad_weights", "kcal/mol under NAMD"),
         ("bias: out.traj", "# time V", [], "input", "taken as kJ/mol"),
         ("bias: out.traj kJ/mol", GAMD, [], "input", "its file in kcal/mol"),

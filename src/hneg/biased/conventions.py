@@ -16,6 +16,7 @@ KILOJOULES = {"kj": 1.0, "kcal": constants.calorie, "ev": constants.eV * constan
 ENERGY = re.compile(r"(.*[._])?r?bias|E_.*|boost.*", re.IGNORECASE)
 # What Colvars writes of a bias besides its energy: forces, centres, work and so on.
 NO_ENERGY = re.compile(r"(fa|x0|r|W|Ep|Ek)_.*")
+WEIGHT = re.compile(r"w|.*weight.*", re.IGNORECASE)
 MATTERS = 0.1  # kT; below this spread of the bias, its unit makes no difference
 
 
@@ -83,6 +84,18 @@ def _is_normalised(values: Floats) -> bool:
     )
 
 
+def _why_logarithms(values: Floats, heading: Heading) -> str:
+    """Why a column without negative values may be no plain weights, or nothing."""
+    if not np.ptp(values) or _is_normalised(values):
+        return ""
+    if heading.program == PLUMED:
+        return "PLUMED's REWEIGHT actions write logarithms"
+    # Values up to 1 are a part of normalised weights. As logarithms they would hardly matter.
+    if WEIGHT.fullmatch(heading.name) or np.nanmax(values) <= 1:
+        return ""
+    return "it could hold logarithms, or energies for `bias`"
+
+
 def log_weights(values: Floats, heading: Heading, given: bool | None) -> tuple[Floats, str]:
     """The logarithms, and what the values were taken for. `given` is the config's `log_weights`."""
     name = heading.name
@@ -100,17 +113,10 @@ def log_weights(values: Floats, heading: Heading, given: bool | None) -> tuple[F
         return values, f"logarithms of weights{why}"
     if (values < 0).any():
         raise InputError("weights: Some are negative. If they are logarithms, set `log_weights`.")
-    if (
-        given is None
-        and heading.program == PLUMED
-        and np.ptp(values)
-        and not _is_normalised(values)
-    ):
-        warn(
-            "bad_weights",
-            f"{name} is taken as plain weights, but PLUMED's REWEIGHT actions write logarithms. "
-            "Set `log_weights` to true or false.",
-        )
+    if given is None and (doubt := _why_logarithms(values, heading)):
+        text = f"{name or 'The column'} of `weights` is taken as plain weights, but {doubt}."
+        kind = "bad_weights" if heading.program == PLUMED else "input"
+        warn(kind, f"{text} Set `log_weights` to true or false.")
         why = ", which is an assumption"
     with np.errstate(divide="ignore"):
         return np.log(values), f"plain weights{why}"
