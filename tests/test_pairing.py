@@ -165,6 +165,16 @@ def test_rows_that_are_paired_against_their_times_get_a_warning(interval, offset
         assert rows_for(["md.xtc"], ["late.csv"], times=False) == list(range(100))
 
 
+@pytest.mark.parametrize("first", [0, 1, 50])
+def test_steps_of_one_count_frames_only_if_they_start_at_the_beginning(first):
+    saved("md.xtc", np.zeros(100, int), interval=1)
+    table = np.column_stack([first + np.arange(100), np.random.default_rng(0).random(100)])
+    np.savetxt("COLVAR", table, header="FIELDS time d", comments="#! ")
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert rows_for(["md.xtc"], ["COLVAR"]) == list(range(100))
+    assert len(caught) == (first > 1)
+
+
 def colvar(name, sides, first=0):
     """Five rows for each frame. Those between the frames show the other side."""
     side = np.where(np.arange(5 * len(sides)) % 5, 1 - sides.repeat(5), sides.repeat(5))

@@ -222,7 +222,8 @@ def paired(
                 "times, but not out of a log's. Correct the times, or give one row for each frame."
             ) from None
     else:
-        if not (alike and (in_ps or one_clock)) or _lags_behind(plan, times):
+        is_counter = interval == 1 and not in_ps and times.min() <= 1
+        if is_counter or not alike or _lags_behind(plan, times):
             return by_place, "row by row"
         if not (one_clock and found):
             _doubt_times(times[by_place], plan.times(), interval, setting)
