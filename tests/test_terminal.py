@@ -25,6 +25,7 @@ def test_a_run_ends_with_the_states_and_the_report(reported):
         len([x for x in lines if re.match(r" +[012] +[\d.]+% +[\d.]+ ns +ALA2 [φψ] near", x)]) == 3
     )
     assert "jobid" not in reported[1]
+    assert "quote these numbers" in " ".join(reported[1].partition("what sets it apart")[0].split())
 
 
 @pytest.mark.slow

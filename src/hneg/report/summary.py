@@ -66,15 +66,16 @@ def _states(results: Results, room: int) -> list[str]:
 def _system(results: Results, room: int) -> list[str]:
     said = verdict(results)
     warnings = _fitted(_warnings(results.warnings), room // 3, "warning")
-    opening = _wrapped(f"{results.title}: {said.found}")
+    # In one piece, or its "these numbers" would seem to be those of the table or of binding.
+    text = str(said) if room >= 2 * FEWEST_LINES else f"{said.found} {said.trust}"
+    opening = _wrapped(f"{results.title}: {text}")
     opening += [line for x in results.selected.items() for line in _wrapped(": ".join(x), "  ")]
     if weighting := results.facts.get("weighting"):
         opening += _wrapped(weighting)
     if bound := binding(results):
-        opening += _wrapped(" ".join([bound.where, *bound.values]))
-    closing = _wrapped(f"{said.trust} {said.advice}" if room >= 2 * FEWEST_LINES else said.trust)
-    states = _states(results, room - len(warnings) - len(opening) - len(closing) - 3)
-    return [*opening, "", *states, "", *closing, *warnings, ""]
+        opening += ["", *_wrapped(" ".join([bound.where, *bound.values]))]
+    closing = ["", *warnings] if warnings else []
+    return [*opening, "", *_states(results, room - len(closing) - len(opening) - 2), *closing, ""]
 
 
 def _claims(results: Path) -> list[str]:
