@@ -101,6 +101,8 @@ def test_sliding_and_passing_are_no_events():
     assert table["quotable"].all()
     hidden = Finding("hidden_state", "", (1,))
     assert table_of([visit * 30], findings=[hidden])[0]["quotable"].tolist() == [0, 0, 0, 1]
+    seldom, _ = table_of([visit * 3], findings=[Finding("one_way", "")])
+    assert seldom["doubt"]["delta_g"] == "few events"
 
 
 def test_each_site_has_its_own_numbers_and_its_rank():

@@ -81,12 +81,12 @@ def exchange(visits: Visits) -> Exchange:
 def _doubt(quantity: str, estimate: Floats, events: float, findings: Sequence[Finding]) -> str:
     if np.isnan(estimate[0]):
         return "unknown" if np.isnan(estimate).all() else "never seen"
+    if not is_narrow(estimate[1:]):  # the site's own count explains it better than a state's doubt
+        return "few events" if events < FEW else "wide interval"
     for finding in by_gravity(findings):
         if LIKE[quantity] in kind_of(finding.kind).spoils:
             return kind_of(finding.kind).doubt
-    if is_narrow(estimate[1:]):
-        return ""
-    return "few events" if events < FEW else "wide interval"
+    return ""
 
 
 def site_rows(
