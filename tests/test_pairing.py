@@ -396,6 +396,14 @@ def test_a_group_refuses_a_column_in_two_units():
         common_features({x: Recipe(features=[f"{x}.xvg"]) for x in ("nm", "A")})
 
 
+def test_a_group_names_a_few_of_many_columns_that_it_leaves_out():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 30))).add_prefix("d")
+    table.to_csv("all.csv", index=False)
+    table[["d0"]].to_csv("one.csv", index=False)
+    common = common_features({x: Recipe(features=[f"{x}.csv"]) for x in ("all", "one")})
+    assert common.left_out["all"].endswith("d11, d12 and 17 more")
+
+
 @pytest.mark.slow
 def test_one_process_does_not_differ_by_its_stride_or_its_unit_of_angles(tmp_path):
     rng = np.random.default_rng(0)

@@ -9,6 +9,7 @@ from hneg.chemistry.matching import counterparts
 from hneg.chemistry.selection import in_words, is_heavy
 from hneg.errors import InputError
 from hneg.io.tabular.contents import places_of
+from hneg.io.tabular.feature_files import MOST_SAID
 from hneg.io.tabular.headings import refuse_other_unit
 from hneg.microstates.candidates import Counterpart, candidates, without_time
 from hneg.microstates.features import Features
@@ -20,6 +21,11 @@ ENOUGH = 0.5  # of the smaller molecule's atoms must be in the other
 class Common(NamedTuple):
     candidates: list[list[Features]]  # for each system, the same ones in its own atoms or columns
     left_out: dict[str, str]  # in words, for each system that has more than the others
+
+
+def _in_words(columns: list[str]) -> str:
+    more = f" and {len(columns) - MOST_SAID:,} more" if len(columns) > MOST_SAID else ""
+    return f"the columns {', '.join(columns[:MOST_SAID])}{more}"
 
 
 def _columns(recipes: Mapping[str, Recipe]) -> Common:
@@ -45,9 +51,7 @@ def _columns(recipes: Mapping[str, Recipe]) -> Common:
         rest.append(
             [x for x, index in zip(its.names, its.indices, strict=True) if index not in indices]
         )
-    return Common(
-        found, {k: f"the columns {', '.join(x)}" for k, x in zip(recipes, rest, strict=True) if x}
-    )
+    return Common(found, {k: _in_words(x) for k, x in zip(recipes, rest, strict=True) if x})
 
 
 def _atoms(recipes: Mapping[str, Recipe]) -> Common:
