@@ -165,6 +165,14 @@ def test_rows_that_are_paired_against_their_times_get_a_warning(interval, offset
         assert rows_for(["md.xtc"], ["late.csv"], times=False) == list(range(100))
 
 
+def test_as_many_rows_as_frames_at_other_times_have_both_readings_named():
+    saved("md.xtc", np.zeros(100, int), first=5)
+    logs = [log("driver.csv", 10.0 * np.arange(100))]
+    with pytest.warns(LumpingWarning, match="by their times.* as many rows as frames.* in order"):
+        assert rows_for(["md.xtc"], logs) == [*range(5, 100), *[-1] * 5]
+    assert rows_for(["md.xtc"], logs, times=False) == list(range(100))
+
+
 @pytest.mark.parametrize("first", [0, 1, 50])
 def test_steps_of_one_count_frames_only_if_they_start_at_the_beginning(first):
     saved("md.xtc", np.zeros(100, int), interval=1)

@@ -15,6 +15,10 @@ from hneg.io.time.origins import Origins
 from hneg.io.time.timeline import IF_WRONG, SLACK, Timeline
 
 MOST = 0.9  # of the frames must find their time in the table
+IF_COMPUTED = (
+    "If the rows were computed from these frames, as by `plumed driver`, set `times: false` to "
+    "pair them in order."
+)
 
 
 class Block(NamedTuple):
@@ -208,7 +212,7 @@ def paired(
     found, alike = np.mean(by_time >= 0), np.isclose(plan.intervals, interval, rtol=SLACK).any()
     # Steps of 1 may count frames, and programs differ in whether they start at 0 or at 1.
     one_clock = (in_ps and plan.timestep > 0) or (alike and interval != 1)
-    times = _times_of(blocks)
+    times, advice = _times_of(blocks), IF_WRONG
     try:
         by_place = _by_place(blocks, runs, plan, setting)
     except InputError:
@@ -231,12 +235,13 @@ def paired(
         if found < MOST:
             raise InputError(
                 f"{setting}: {blocks[0].path} has a row for each frame, but only {found:.0%} of "
-                f"them have a row at their time. Correct the times of either. {IF_WRONG}"
+                f"them have a row at their time. Correct the times of either. {IF_COMPUTED}"
             )
+        advice = f"But there are as many rows as frames. {IF_COMPUTED}"
     if lacking := int(np.sum(by_time < 0)):
         text = f"{setting}: The rows are paired with the frames by their times, and {lacking:,}"
         warn(
             "input",
-            f"{text} of the {len(by_time):,} frames have none, and do not count. {IF_WRONG}",
+            f"{text} of the {len(by_time):,} frames have none, and do not count. {advice}",
         )
     return by_time, "by their times"
