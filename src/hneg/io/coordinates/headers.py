@@ -100,8 +100,8 @@ def dcd_headers(path: str) -> Headers:
         return Headers(atoms, np.full(frames, np.nan))
     # LAMMPS writes the step in the simulation's own unit.
     in_ps = numbers[2] > 1 and b"LAMMPS" not in head and STEPS[0] < AKMA * step < STEPS[1]
-    interval = float(f"{AKMA * step * max(numbers[2], 1):.6g}")
-    first = numbers[1] / max(numbers[2], 1)
+    between = max(numbers[2], 1)  # steps
+    interval, first = float(f"{AKMA * step * between:.6g}"), numbers[1] / between
     return Headers(atoms, interval * (first + np.arange(frames)), in_ps=in_ps)
 
 

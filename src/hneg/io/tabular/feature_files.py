@@ -282,8 +282,8 @@ class FeatureFiles:
 
         def change(*frames: Frame) -> Floats:
             one, other = (next(self.chunks(x, np.array([row])))[0] for x, row in frames)
-            apart = np.nan_to_num(np.abs(one - other))[self._indices()]
-            return np.minimum(apart, np.abs(self._periods - apart))
+            step = np.nan_to_num(np.abs(one - other))[self._indices()]
+            return np.minimum(step, np.abs(self._periods - step))
 
         names, unit = [str(file) for file in self.files], " ps" if in_ps else ""
         plan = timeline(parts, names, same, skip, stride, apart=apart, unit=unit, change=change)

@@ -89,7 +89,7 @@ class ObservableFiles(FeatureFiles):
         plan = self._origins.timeline
         rows = np.full(plan.sizes[0], -1)
         with gathering(aloud=False):  # the frames that lack one may not be asked for
-            rows[plan.located(np.arange(plan.lengths.sum()))[1]] = self.pairing[0]
+            rows[plan.all_located()[1]] = self.pairing[0]
         if len(lacking := frames[rows[frames] < 0]):
             raise InputError(
                 f"{self._setting}: {self.files[0]} has no row at the time of frame {lacking[0]:,} "

@@ -102,7 +102,7 @@ def _by_place(blocks: Sequence[Block], runs: Sequence[Block], plan: Timeline, se
         set(np.cumsum([len(each.rows) for each in side]).tolist()) - {0} for side in (blocks, runs)
     )
     if max(ends) == max(theirs) and (ends <= theirs or theirs <= ends):
-        file, frame = plan.located(np.arange(plan.lengths.sum()))
+        file, frame = plan.all_located()
         starts = plan.sizes.cumsum() - plan.sizes
         return np.concatenate([each.rows for each in blocks])[starts[file] + frame]
     what = (
@@ -174,12 +174,21 @@ def _lags_behind(plan: Timeline, times: Floats) -> bool:
 
     OpenMM's trajectories all start at one interval, while its logs count the equilibration too.
     """
-    file, frame = plan.located(np.arange(plan.lengths.sum()))
-    step = plan.intervals[file]
-    if not np.allclose(plan.times() / step, frame + 1, rtol=1e-4, atol=SLACK):
-        return False
     ends = plan.intervals * (plan.sizes + 1)
-    return bool(times.max() > (1 - 1e-6) * np.nanmax(ends))
+    if np.any(times.max() <= (1 - 1e-6) * ends):
+        return False
+    file, frame = plan.all_located()
+    return np.allclose(plan.times() / plan.intervals[file], frame + 1, rtol=1e-4, atol=SLACK)
+
+
+def _refuse_late_start(plan: Timeline, times: Floats, path: str, setting: str) -> None:
+    """Without a row for each frame, nothing shows by how much the frames' clock lags."""
+    if _lags_behind(plan, times) and times.min() > (1 + SLACK) * np.nanmax(plan.intervals):
+        raise InputError(
+            f"{setting}: {path} starts at the time {times.min():g}, and both starts and ends "
+            "after the frames. OpenMM leaves an equilibration out of a trajectory's times, but not "
+            "out of a log's. Correct the times, or give one row for each frame."
+        ) from None
 
 
 def _doubt_times(rows: Floats, frames: Floats, interval: float, setting: str) -> None:
@@ -219,12 +228,7 @@ def paired(
         spans = by_time.max() >= MOST * (len(times) - 1)
         if found < MOST or not (one_clock or spans):
             raise
-        if _lags_behind(plan, times) and times.min() > (1 + SLACK) * np.nanmax(plan.intervals):
-            raise InputError(
-                f"{setting}: {blocks[0].path} starts at the time {times.min():g}, and both starts "
-                "and ends after the frames. OpenMM leaves an equilibration out of a trajectory's "
-                "times, but not out of a log's. Correct the times, or give one row for each frame."
-            ) from None
+        _refuse_late_start(plan, times, blocks[0].path, setting)
     else:
         is_counter = interval == 1 and not in_ps and times.min() <= 1
         if is_counter or not alike or _lags_behind(plan, times):

@@ -83,6 +83,10 @@ class Timeline(NamedTuple):
         _, file, first, count, step = self.pieces[piece].T
         return file, first + step * (places - ends[piece] + count)
 
+    def all_located(self) -> tuple[Ints, Ints]:
+        """The file and the frame of every used frame, in time order."""
+        return self.located(np.arange(self.lengths.sum()))
+
     def order(self) -> Ints:
         """The permutation that takes the used frames from the order of the files to time order."""
         by_file = np.lexsort((self.pieces[:, 2], self.pieces[:, 1]))
